@@ -1,0 +1,45 @@
+package pricing
+
+import (
+	"fmt"
+
+	"github.com/calibrate/calibrate/marketdata"
+)
+
+// entry builds a model on demand, so that a fit pays only for its own.
+type entry struct {
+	name  string
+	build func() *Model
+}
+
+func catalog() []entry {
+	return []entry{}
+}
+
+// Models returns the whole catalogue.
+func Models() []*Model {
+	var models []*Model
+	for _, e := range catalog() {
+		models = append(models, e.model())
+	}
+	return models
+}
+
+// Lookup finds a model by name. The caller owns the result.
+func Lookup(name string) (*Model, error) {
+	for _, e := range catalog() {
+		if e.name == name {
+			return e.model(), nil
+		}
+	}
+	return nil, &marketdata.InputError{
+		Cause:  fmt.Sprintf("unknown model %q", name),
+		Remedy: "choose from " + joinNames(catalog(), func(e entry) string { return e.name }),
+	}
+}
+
+func (e entry) model() *Model {
+	m := e.build()
+	m.Name = e.name
+	return m
+}

@@ -1,0 +1,31 @@
+package pricing
+
+import "github.com/calibrate/calibrate/marketdata"
+
+// Kind names a type of instrument, as in the instrument column of "calibrate price".
+type Kind string
+
+// European equity options.
+const (
+	Call Kind = "call"
+	Put  Kind = "put"
+)
+
+// Instrument is a contract on unit notional. Each Kind reads the terms that its Contract lists.
+type Instrument struct {
+	Kind                       Kind
+	Expiry, Strike             float64
+	Forward, Discount          float64 // of an equity option; 0 takes them from the Market
+	Start, Delivery, Maturity  float64
+	Tenor, Frequency, Coupon   float64
+	Barrier, Trigger, Recovery float64
+	FloorStrike                float64 // of a collar
+}
+
+// Market is what prices depend on besides the model's parameters. Any field may be unknown.
+type Market struct {
+	Spot     float64              `json:"spot,omitempty"`
+	Div      float64              `json:"div,omitempty"`
+	Curve    *marketdata.Curve    `json:"curve,omitempty"`
+	Forwards *marketdata.Forwards `json:"forwards,omitempty"` // preferred to Spot, Div and Curve for options
+}
