@@ -30,6 +30,8 @@ type Result struct {
 	Stderr pricing.Params `json:"stderr"` // of the fitted parameters that the quotes determine
 	// Parameters lists the names in the model's order, with where each value came from.
 	Parameters []Parameter `json:"parameters"`
+	// Correlation is that of the errors in the parameters of Stderr.
+	Correlation *Correlation `json:"correlation,omitempty"`
 
 	Fit           Fit            `json:"fit"`
 	Approximation *Approximation `json:"approximation,omitempty"`
@@ -62,6 +64,12 @@ type Parameter struct {
 	Origin       Origin `json:"origin"`
 	OnBound      bool   `json:"on_bound,omitempty"`
 	Unidentified bool   `json:"unidentified,omitempty"`
+}
+
+// Correlation is a symmetric matrix with a row and a column for each name.
+type Correlation struct {
+	Names  []string    `json:"names"`
+	Matrix [][]float64 `json:"matrix"`
 }
 
 // Errors are unweighted differences from the market. Vols are normal vols for rate options. A

@@ -8,6 +8,8 @@ type Method struct {
 	Summary string
 	// Simulated methods report standard errors and read Book.Simulation.
 	Simulated bool
+	// Paths, if positive, is the number of paths that a calibration takes by default.
+	Paths int
 	// Analytic, if set, reports whether the pricer supplies the derivative in a parameter.
 	Analytic func(param string) bool
 	// New prepares a pricer. It may keep the book, which must not change afterwards.
