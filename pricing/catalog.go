@@ -13,7 +13,7 @@ type entry struct {
 }
 
 func catalog() []entry {
-	return []entry{}
+	return []entry{{"heston", heston}, {"h1-hw", h1HW}}
 }
 
 // Models returns the whole catalogue.

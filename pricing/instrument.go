@@ -29,3 +29,17 @@ type Market struct {
 	Curve    *marketdata.Curve    `json:"curve,omitempty"`
 	Forwards *marketdata.Forwards `json:"forwards,omitempty"` // preferred to Spot, Div and Curve for options
 }
+
+// Set gives a term its value, by the name of its column. It reports whether there is such a term.
+func (in *Instrument) Set(term string, value float64) bool {
+	field := map[string]*float64{
+		"expiry": &in.Expiry, "strike": &in.Strike, "forward": &in.Forward, "discount": &in.Discount,
+		"start": &in.Start, "delivery": &in.Delivery, "maturity": &in.Maturity,
+		"tenor": &in.Tenor, "frequency": &in.Frequency, "coupon": &in.Coupon,
+		"barrier": &in.Barrier, "trigger": &in.Trigger, "recovery": &in.Recovery, "floor_strike": &in.FloorStrike,
+	}[term]
+	if field != nil {
+		*field = value
+	}
+	return field != nil
+}

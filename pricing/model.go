@@ -29,6 +29,9 @@ type Model struct {
 	expand func(given Params, quotes *Quotes) ([]Param, error)
 	// check refuses values that are each in their domain but impossible together.
 	check func(params []Param, x []float64) error
+	// curve, if set, is the model's own discount curve, exact at the given times. It serves a
+	// request that brings none. It may return nil.
+	curve func(x, times []float64) *marketdata.Curve
 }
 
 // Recipe tells a calibration how to fit a model.

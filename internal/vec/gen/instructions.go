@@ -1,6 +1,9 @@
 package main
 
-import "slices"
+import (
+	"log"
+	"slices"
+)
 
 // write emits the instructions of a schedule.
 func (r *allocator) write(order []*node) {
@@ -36,11 +39,15 @@ func (r *allocator) instruction(n *node) {
 		r.overwrite(n.args[0])
 		r.carried[n] = r.register(n)
 	case opLoop:
+		if len(r.slots) > 0 {
+			log.Fatalf("%s: the values that outlive the inner loop must fit in the registers", r.kernel)
+		}
 		r.line("XORQ DX, DX")
 		r.line("JMP test")
 		r.label("term")
 	case opRepeat:
 		r.permute(n.args[:len(n.args)/2], n.args[len(n.args)/2:])
+		clear(r.invariant)
 		r.line("INCQ DX")
 		r.label("test")
 		r.line("CMPQ DX, (%s+8)(DI)", r.loopOver.offset)

@@ -11,18 +11,19 @@ import (
 // value whose next use is furthest away.
 type allocator struct {
 	*assembler
-	owner   []*node // by register
-	uses    map[*node][]int
-	slots   map[*node]int
-	now     int
-	current *node
-	carried map[*node]int // the registers of the inner loop's variables
+	owner     []*node // by register
+	uses      map[*node][]int
+	slots     map[*node]int
+	now       int
+	current   *node
+	carried   map[*node]int  // the registers of the inner loop's variables
+	invariant map[*node]bool // values made before the inner loop and read in or after it
 }
 
 func newAllocator(a *assembler, order []*node) *allocator {
 	r := &allocator{
 		assembler: a, owner: make([]*node, a.set.registers-1), // the last register is scratch
-		uses: map[*node][]int{}, slots: map[*node]int{}, carried: map[*node]int{},
+		uses: map[*node][]int{}, slots: map[*node]int{}, carried: map[*node]int{}, invariant: map[*node]bool{},
 	}
 	start := slices.IndexFunc(order, func(n *node) bool { return n.op == opLoop })
 	end := slices.IndexFunc(order, func(n *node) bool { return n.op == opRepeat })
@@ -36,8 +37,8 @@ func newAllocator(a *assembler, order []*node) *allocator {
 				continue
 			}
 			use := at
-			if at > start && at <= end && arg.op != opCarry && slices.Index(order, arg) < start {
-				use = end // the next pass needs it again
+			if at > start && !arg.leaf() && arg.op != opCarry && slices.Index(order, arg) < start {
+				use, r.invariant[arg] = max(at, end), true // it keeps its register through every pass
 			}
 			r.uses[arg] = append(r.uses[arg], use)
 		}
@@ -75,9 +76,12 @@ func (r *allocator) claim(n *node) string {
 	i := r.register(nil)
 	if i < 0 {
 		for j, held := range r.owner {
-			if !slices.Contains(r.current.args, held) && (i < 0 || r.nextUse(held) > r.nextUse(r.owner[i])) {
+			if !slices.Contains(r.current.args, held) && !r.invariant[held] && (i < 0 || r.nextUse(held) > r.nextUse(r.owner[i])) {
 				i = j
 			}
+		}
+		if i < 0 {
+			log.Fatalf("%s: the values that the inner loop reads must fit in the registers", r.kernel)
 		}
 		r.spill(i)
 	}
@@ -86,9 +90,6 @@ func (r *allocator) claim(n *node) string {
 }
 
 func (r *allocator) spill(register int) {
-	if r.loopOver != (field{}) {
-		log.Fatalf("%s: a kernel with an inner loop must fit in the registers", r.kernel)
-	}
 	n := r.owner[register]
 	if _, saved := r.slots[n]; saved {
 		return
