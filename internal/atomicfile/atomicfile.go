@@ -18,7 +18,7 @@ import (
 // is left as it was. An existing file keeps its permissions, and a symbolic link stays a link.
 // A device or a pipe, which cannot be replaced, is written directly.
 func Write(ctx context.Context, path string, write func(io.Writer) error) error {
-	if isStream(path) {
+	if IsStream(path) {
 		return describe(path, writeStream(path, write))
 	}
 	return describe(path, replace(ctx, resolve(path), write))
@@ -26,7 +26,7 @@ func Write(ctx context.Context, path string, write func(io.Writer) error) error 
 
 // Check reports whether Write could create path, so that a caller can fail before long work.
 func Check(path string) error {
-	if isStream(path) {
+	if IsStream(path) {
 		return nil
 	}
 	temp, err := createTemp(resolve(path))
@@ -78,9 +78,9 @@ func createTemp(path string) (*os.File, error) {
 	return temp, err
 }
 
-// isStream reports a target that must not be replaced. The standard streams are named because
+// IsStream reports a target that must not be replaced. The standard streams are named because
 // they resolve to a regular file when the shell redirects them.
-func isStream(path string) bool {
+func IsStream(path string) bool {
 	if path == "/dev/stdout" || path == "/dev/stderr" || filepath.Dir(path) == "/dev/fd" {
 		return true
 	}

@@ -69,7 +69,7 @@ func TestLinksAndPermissionsSurvive(t *testing.T) {
 }
 
 func TestDevicesAreStreams(t *testing.T) {
-	if runtime.GOOS != "windows" && !isStream(os.DevNull) || isStream(t.TempDir()) {
+	if runtime.GOOS != "windows" && !IsStream(os.DevNull) || IsStream(t.TempDir()) {
 		t.Error("a device is a stream and a folder is not")
 	}
 }
