@@ -27,7 +27,7 @@ func Line(text string) string {
 // leading apostrophe; signed numbers stay as they are.
 func Cell(text string) string {
 	bare := strings.TrimLeftFunc(text, unicode.IsSpace)
-	if bare == "" || !strings.Contains("=+-@", bare[:1]) {
+	if bare == "" || !strings.ContainsAny(bare[:1], "=+-@") {
 		return text
 	}
 	if signed := bare[0] == '+' || bare[0] == '-'; signed && isMagnitude(strings.TrimSpace(bare[1:])) {
