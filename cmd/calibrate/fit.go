@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/calibrate/calibrate/calib"
+	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load"
 )
 
@@ -52,7 +53,7 @@ func (f *fit) run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	market, err := load.Files(ctx, f.quotes, f.reading)
+	market, err := interruptible(ctx, func() (*marketdata.Market, error) { return load.Files(ctx, f.quotes, f.reading) })
 	if err != nil {
 		return err
 	}

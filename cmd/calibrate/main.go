@@ -138,3 +138,20 @@ func findCommand(name string) (command, error) {
 func badInput(source, cause, remedy string) error {
 	return &marketdata.InputError{Source: source, Cause: cause, Remedy: remedy}
 }
+
+// interruptible gives up on a read when ctx ends, even if it is blocked on a pipe or a mount.
+func interruptible[T any](ctx context.Context, read func() (*T, error)) (*T, error) {
+	var value *T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = read()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}

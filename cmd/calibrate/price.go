@@ -79,7 +79,7 @@ func (p *price) run(ctx context.Context, c console) (err error) {
 			c.warn(p.paramsFile + " holds a fit that failed its checks")
 		}
 	}
-	table, err := load.Table(ctx, p.instruments)
+	table, err := interruptible(ctx, func() (*load.Rows, error) { return load.Table(ctx, p.instruments) })
 	if err != nil {
 		return err
 	}

@@ -138,3 +138,15 @@ func TestInterruptLeavesNoFile(t *testing.T) {
 		t.Errorf("status %d, files %v (%v), output %q %q", status, left, err, &stdout, &stderr)
 	}
 }
+
+func TestBlockedReadIsAbandoned(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err := interruptible(ctx, func() (*int, error) {
+		cancel()
+		<-t.Context().Done()
+		return new(int), nil
+	})
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
