@@ -77,7 +77,11 @@ func (r *round) begin(promised float64) {
 	q := &r.model
 	q.free = q.free[:0]
 	for j, u := range r.u {
-		if q.step[j] != 0 || q.lo[j] < u && u < q.hi[j] {
+		// A bound that the Gauss-Newton step meets early on would be a kink in the midst of the search.
+		end := q.confine(j, u+q.step[j])
+		if (end == q.lo[j] || end == q.hi[j]) && math.Abs(end-u) < norm(q.step)/10 {
+			r.origin[j] = end
+		} else {
 			q.free = append(q.free, j)
 		}
 	}
@@ -116,8 +120,11 @@ func (r *round) value(ctx context.Context, y []float64, withJacobian bool) float
 	copy(move, y)
 	r.model.backward(move)
 	copy(r.trial, r.origin)
+	outside := 0.0
 	for a, j := range r.model.free {
-		r.trial[j] = r.model.confine(j, r.origin[j]+move[a]*math.Sqrt(r.unit))
+		u := r.origin[j] + move[a]*math.Sqrt(r.unit)
+		r.trial[j] = r.model.confine(j, u)
+		outside += math.Abs(u - r.trial[j])
 	}
 	cost := r.try(ctx, withJacobian)
 	r.blocked = r.blocked || math.IsInf(cost, 1)
@@ -127,6 +134,9 @@ func (r *round) value(ctx context.Context, y []float64, withJacobian bool) float
 	}
 	r.last = append(r.last[:0], y...)
 	r.lastFeasible = !math.IsInf(cost, 1)
+	if !withJacobian {
+		cost += r.unit * outside // a simplex would lose its way where the cost is level
+	}
 	return cost
 }
 
