@@ -3,7 +3,6 @@ package calib
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -21,6 +20,7 @@ func (s *stage) result(fitted *valuation) *Result {
 		Market: quotes.Market, Quotes: make([]Quote, len(quotes.Quotes)),
 	}
 	r.Fit.Quotes, r.Fit.Errors = len(quotes.Quotes), s.errors(fitted.level, nil)
+	r.Fit.InsideBidAsk, r.ByExpiry = insideBidAsk(quotes.Quotes, fitted.level), byExpiry(quotes, fitted.level)
 	for i, p := range s.spec.Params {
 		r.Parameters = append(r.Parameters, Parameter{Name: p.Name, Origin: s.origins[i]})
 	}
@@ -65,27 +65,6 @@ func (q *Quote) setSimulated(unit pricing.Unit, level, stderr float64) {
 	default:
 		q.MCVol = new(level)
 	}
-}
-
-// errors compares levels with the market's, but for those that skip marks. skip may be nil.
-func (s *stage) errors(levels []float64, skip []bool) (e Errors) {
-	over := func(units ...pricing.Unit) (rmse, worst *float64) {
-		n, sum, largest := 0.0, 0.0, 0.0
-		for i, q := range s.spec.Quotes.Quotes {
-			if slices.Contains(units, q.Unit) && (skip == nil || !skip[i]) {
-				miss := math.Abs(levels[i]-q.Level) / basisPoint
-				n, sum, largest = n+1, sum+miss*miss, max(largest, miss)
-			}
-		}
-		if n == 0 {
-			return nil, nil
-		}
-		return new(math.Sqrt(sum / n)), &largest
-	}
-	e.RMSEVolBP, e.MaxVolBP = over(pricing.BlackVol, pricing.NormalVol)
-	e.RMSESpreadBP, e.MaxSpreadBP = over(pricing.Spread)
-	e.RMSERateBP, e.MaxRateBP = over(pricing.Rate)
-	return e
 }
 
 // describeMarket adds what is needed to price again, what the readers said, and the quotes left out.

@@ -53,6 +53,7 @@ func calibrate(ctx context.Context, lookup catalog, market *marketdata.Market, o
 	if err := result.describeMarket(market, model); err != nil {
 		return nil, err
 	}
+	result.Run = newRun(market, opts)
 	result.judge(opts.MaxRMSEBP)
 	return result, nil
 }
@@ -95,7 +96,9 @@ type stage struct {
 	last *descent  // the run that found them; nil if all are held
 	fit  Fit
 
-	correction    *correction // to Fit.Exact; nil for a model that needs none
+	// These are set for a model with a Fit.Exact.
+	measured      *measurement
+	correction    correction
 	approximation *Approximation
 
 	warnings, notes []string

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/calibrate/calibrate/pricing"
 )
 
@@ -15,13 +17,46 @@ const (
 	correctionStream = 0x9e3779b97f4a7c15
 )
 
-// correction is the exact pricer less the fast one, measured at one point.
-type correction struct {
-	x            []float64
-	fast, exact  *valuation
-	price, level []float64 // the difference
-	noise        []float64 // its standard error, in the level
-	cost         float64   // of the exact model at x
+// correction is added to the fast pricer's prices, or to its levels, to give the exact ones.
+type correction struct{ price, level []float64 }
+
+// towards returns the correction that lies a share of the way to another.
+func (c correction) towards(other correction, share float64) correction {
+	mix := func(from, to []float64) []float64 {
+		mixed := floats.ScaleTo(make([]float64, len(from)), 1-share, from)
+		floats.AddScaled(mixed, share, to)
+		return mixed
+	}
+	return correction{mix(c.price, other.price), mix(c.level, other.level)}
+}
+
+// measurement compares the two pricers at a point.
+type measurement struct {
+	x              []float64
+	fast, exact    *valuation
+	assumed, found correction // in the fit that led to x, and at x
+	surprise       []float64  // found less assumed, in units of what is negligible
+	cost           float64    // of the exact model
+}
+
+// change is 1 or less when the correction has settled.
+func (m *measurement) change() float64 {
+	rms := floats.Norm(m.surprise, 2) / math.Sqrt(float64(len(m.surprise)))
+	return max(rms, floats.Norm(m.surprise, math.Inf(1))/4)
+}
+
+// next is the correction for the next fit: the one found, moved by a secant step towards the fixed
+// point (Anderson's acceleration, of depth one). before is the previous measurement, or nil.
+func (m *measurement) next(before *measurement) correction {
+	if before == nil {
+		return m.found
+	}
+	step := floats.SubTo(make([]float64, len(m.surprise)), m.surprise, before.surprise)
+	share := floats.Dot(m.surprise, step) / floats.Dot(step, step)
+	if !finite(share) {
+		return m.found
+	}
+	return m.found.towards(before.found, min(max(share, -2), 0.9))
 }
 
 // correct turns a fit of the fast pricer into a fit of the model itself. It adds their difference
@@ -39,112 +74,79 @@ func (s *stage) correct(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	c, err := s.measure(ctx, fast, exact)
+	measure := func(assumed correction) (*measurement, error) { return s.measure(ctx, fast, exact, assumed) }
+	none := make([]float64, len(s.weights))
+	m, err := measure(correction{none, none})
 	if err != nil {
 		return err
 	}
-	s.correction = c
+	s.measured, s.correction = m, m.found
 	s.approximation = &Approximation{
 		Method: recipe.Search.Name, Params: s.named(s.x),
-		Errors: s.errors(c.fast.level, nil), Full: s.errors(c.exact.level, s.unresolved(c.exact)),
+		Errors: s.errors(m.fast.level, nil), Full: s.errors(m.exact.level, s.unresolved(m.exact)),
 	}
 	if len(s.spec.Free) == 0 {
 		return nil
 	}
-	return s.settle(ctx, fast, exact)
+	return s.settle(ctx, measure)
 }
 
-// settle repeats the correction. When a refit neither fits the model better nor shrinks the change,
-// it has outrun the point where the correction holds, and is cut back.
-func (s *stage) settle(ctx context.Context, fast, exact pricing.Pricer) error {
-	best := s.correction
-	change, advance := s.change(best, nil), true
+// settle repeats the correction. A refit that fits the model worse, and changes the correction by
+// more than the last did, has outrun the region where that holds: it is tried again with half.
+func (s *stage) settle(ctx context.Context, measure func(assumed correction) (*measurement, error)) error {
+	best := s.measured
 	for range maxCorrections {
-		if advance {
-			s.spec.Correction = s.correction.level
-			s.approximation.Corrections++
-			if err := s.refit(ctx); err != nil || change <= 1 {
-				return err
-			}
-		} else {
-			s.x = s.halfway(s.correction.x, s.x)
+		last := s.measured
+		s.x, s.spec.Correction = last.x, s.correction.level
+		s.approximation.Corrections++
+		if err := s.refit(ctx); err != nil || last.change() <= 1 {
+			return err
 		}
-		c, err := s.measure(ctx, fast, exact)
-		if ctx.Err() != nil {
+		m, err := measure(s.correction)
+		switch {
+		case ctx.Err() != nil:
 			return ctx.Err()
-		}
-		if err != nil {
-			advance = false
+		case err != nil || m.cost > last.cost && m.change() > last.change():
+			s.correction = s.correction.towards(last.assumed, 0.5)
 			continue
+		case m.cost < best.cost:
+			best = m
 		}
-		moved := s.change(c, s.correction)
-		if !advance {
-			moved = max(moved, change) // a step cut short shows nothing of where the whole would end
-		}
-		if advance = c.cost < s.correction.cost || moved < 0.8*change; advance {
-			s.correction, change = c, moved
-		}
-		if c.cost < best.cost {
-			best = c
-		}
+		s.measured, s.correction = m, m.next(last)
 	}
-	s.x, s.correction, s.spec.Correction = best.x, best, best.level
+	s.x, s.measured, s.correction, s.spec.Correction = best.x, best, best.found, best.found.level
 	s.warn("The correction to the full model did not settle in %d rounds. The result is the best point met, "+
 		"with the full model's errors there; a better fit may exist.", maxCorrections)
 	return nil
 }
 
 // measure takes the difference between the two pricers at the best point.
-func (s *stage) measure(ctx context.Context, fast, exact pricing.Pricer) (c *correction, err error) {
-	if err := s.model.Check(s.spec.Params, s.x); err != nil {
+func (s *stage) measure(ctx context.Context, fast, exact pricing.Pricer, assumed correction) (m *measurement, err error) {
+	n, method := len(s.weights), s.model.Fit.Exact
+	m = &measurement{x: s.x, assumed: assumed, found: correction{make([]float64, n), make([]float64, n)}, surprise: make([]float64, n)}
+	if m.fast, err = s.value(ctx, fast); err != nil {
 		return nil, err
 	}
-	n := len(s.weights)
-	c = &correction{x: s.x, price: make([]float64, n), level: make([]float64, n), noise: make([]float64, n)}
-	if c.fast, err = s.value(ctx, fast); err != nil {
-		return nil, err
+	if m.exact, err = s.value(ctx, exact); err != nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("method %s of model %s: %w", method.Name, s.model.Name, err))
 	}
-	if c.exact, err = s.value(ctx, exact); err != nil {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("method %s of model %s: %w", s.model.Fit.Exact.Name, s.model.Name, err))
-	}
-	lost := s.unresolved(c.exact)
-	for i, q := range s.spec.Quotes.Quotes {
-		gap, stderr := c.exact.price[i]-c.fast.price[i], c.exact.stderr[i]
-		c.noise[i] = stderr / math.Abs(c.exact.slope[i])
-		// Where the paths can tell neither the price nor the gap from zero, the fast price is the better.
-		if !lost[i] || math.Abs(gap) > resolvedErrors*stderr {
-			c.price[i], c.level[i] = gap, c.exact.level[i]-c.fast.level[i]
-		}
-		miss := s.spec.Weights[i] * (c.fast.level[i] + c.level[i] - q.Level)
-		c.cost += miss * miss
-	}
-	return c, nil
-}
-
-// change compares a correction with the one before, or with none. It is 1 or less when they differ
-// by no more than their noise and a small part of what validation allows. What the next refit leaves
-// is smaller again, so a simulation, which is costly, may stop sooner.
-func (s *stage) change(c, before *correction) float64 {
+	// A change is negligible within its noise and a small share of what validation allows. One more
+	// refit follows and leaves less again, so a simulation, which is costly, may stop sooner.
 	share := 0.02
-	if s.model.Fit.Exact.Simulated {
+	if method.Simulated {
 		share = 0.15
 	}
-	sum, worst := 0.0, 0.0
+	lost := s.unresolved(m.exact)
 	for i, q := range s.spec.Quotes.Quotes {
-		moved := c.level[i]
-		if before != nil {
-			moved -= before.level[i]
+		// Where the paths can tell neither the price nor the gap from zero, the fast price is the better.
+		gap, stderr := m.exact.price[i]-m.fast.price[i], m.exact.stderr[i]
+		if !lost[i] || math.Abs(gap) > resolvedErrors*stderr {
+			m.found.price[i], m.found.level[i] = gap, m.exact.level[i]-m.fast.level[i]
 		}
-		ratio := math.Abs(moved) / (c.noise[i] + share*defaultTolerance(q))
-		sum, worst = sum+ratio*ratio, max(worst, ratio)
+		negligible := stderr/math.Abs(m.exact.slope[i]) + share*defaultTolerance(q)
+		m.surprise[i] = (m.found.level[i] - assumed.level[i]) / negligible
+		miss := s.spec.Weights[i] * (m.fast.level[i] + m.found.level[i] - q.Level)
+		m.cost += miss * miss
 	}
-	return max(math.Sqrt(sum/float64(len(c.level))), worst/4)
-}
-
-func (s *stage) halfway(a, b []float64) []float64 {
-	u := s.spec.Coordinates(a)
-	for j, other := range s.spec.Coordinates(b) {
-		u[j] = (u[j] + other) / 2
-	}
-	return s.spec.Parameters(u)
+	return m, nil
 }

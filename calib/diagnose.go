@@ -39,6 +39,9 @@ func (s *stage) diagnose(ctx context.Context, result *Result) error {
 		return nil
 	}
 	s.addUncertainty(result, inverse, r[:len(s.weights)])
+	if s.opts.Sensitivities {
+		return s.addSensitivities(ctx, result)
+	}
 	return nil
 }
 

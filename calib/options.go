@@ -71,6 +71,9 @@ type Options struct {
 	Seed           uint64  // of every simulation
 	ToleranceBP    float64 // gap that validation allows beyond noise; 0 is the default of the quotes' unit
 
+	// Sensitivities asks for Quote.Sensitivity.
+	Sensitivities bool
+
 	// MaxRMSEBP, if positive, fails a fit with a larger error.
 	MaxRMSEBP float64
 }

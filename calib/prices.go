@@ -102,10 +102,10 @@ func (s *stage) finalPrices(ctx context.Context) (*valuation, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c := s.correction; c != nil && method != s.model.Fit.Exact {
+	if m := s.measured; m != nil && method != s.model.Fit.Exact {
 		// Where the fast pricer breaks down is of no account once it is corrected.
-		floats.Add(v.price, c.price)
-		v.stderr, v.breakdowns = c.exact.stderr, c.exact.breakdowns
+		floats.Add(v.price, s.correction.price)
+		v.stderr, v.breakdowns = m.exact.stderr, m.exact.breakdowns
 		v.level, v.slope = s.levels(v.price, nil)
 	}
 	s.warnOfBreakdowns(v.breakdowns)

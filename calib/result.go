@@ -37,10 +37,15 @@ type Result struct {
 	Approximation *Approximation `json:"approximation,omitempty"`
 	RatesFit      *RatesFit      `json:"rates_fit,omitempty"`
 	Validation    *Validation    `json:"validation,omitempty"`
+	// ByExpiry splits the errors of Fit by expiry, or by maturity for quotes that have none.
+	ByExpiry []ExpiryErrors `json:"by_expiry,omitempty"`
 
 	Market  pricing.Market       `json:"market"`
 	Quotes  []Quote              `json:"quotes"`
 	Dropped []marketdata.Dropped `json:"dropped"`
+
+	// Run is nil in a result that holds only a model and its parameters.
+	Run *Run `json:"run,omitempty"`
 
 	Failures []string `json:"failures,omitempty"` // why the status is failed
 	Warnings []string `json:"warnings"`
@@ -94,10 +99,20 @@ func (e Errors) Headline() (rmse, worst float64) {
 	return 0, 0
 }
 
+// ExpiryErrors are the errors of the quotes of one expiry.
+type ExpiryErrors struct {
+	Expiry float64 `json:"expiry"`
+	Quotes int     `json:"quotes"`
+	Errors
+}
+
 // Fit describes the search and its outcome.
 type Fit struct {
 	Quotes int `json:"quotes"`
 	Errors
+	// InsideBidAsk is the share of the quotes with a bid and an ask whose model level lies between.
+	InsideBidAsk *float64 `json:"inside_bid_ask,omitempty"`
+
 	Optimizer    Optimizer `json:"optimizer"`
 	Starts       int       `json:"starts"`
 	StartsAgreed int       `json:"starts_agreed"` // how many reached the best fit
@@ -173,4 +188,8 @@ type Quote struct {
 	MCRate     *float64 `json:"mc_rate,omitempty"`
 
 	MCStderrBP *float64 `json:"mc_stderr_bp,omitempty"`
+
+	// Sensitivity, on request, is the change in each identified parameter of the quote's stage when
+	// the quote rises by a basis point and the model is refitted.
+	Sensitivity pricing.Params `json:"sensitivity,omitempty"`
 }
