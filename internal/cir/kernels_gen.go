@@ -29,3 +29,11 @@ func (k *rootSum) runAt(_ vec.Level, n int) {
 		k.lane(i)
 	}
 }
+
+func (k *stepKernel) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *stepKernel) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}

@@ -91,3 +91,32 @@ func rootSumAVX512(k *rootSum, n int)
 
 //go:noescape
 func rootSumAVX2(k *rootSum, n int)
+
+func (k *stepKernel) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *stepKernel) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.x[done-1]
+		_ = k.normal[done-1]
+		_ = k.exponential[done-1]
+		_ = k.martingale[done-1]
+		_ = k.integral[done-1]
+		_ = k.unexplained[done-1]
+		if level == vec.AVX512 {
+			stepKernelAVX512(k, done)
+		} else {
+			stepKernelAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func stepKernelAVX512(k *stepKernel, n int)
+
+//go:noescape
+func stepKernelAVX2(k *stepKernel, n int)

@@ -1,0 +1,112 @@
+package mc
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/calibrate/calibrate/internal/vec"
+)
+
+// An expiry's outputs are these controls, each of mean 0, then its strikes' prices, then the same
+// under the control model.
+const (
+	parityControl     = iota // the share less the discount factor, each over its mean
+	martingaleControl        // the simulated part of the share's noise
+	restControl              // the remaining variance less its mean
+	squareControl            // the martingale's square less its variance
+	pathControls
+)
+
+// leg is the conditional law of one model at an expiry: the means of the discounted share and of
+// the discount factor, each over its own expectation, and the deviation of the log of their ratio.
+type leg struct{ share, discount, logRatio, deviation []float64 }
+
+// price adds the chunk's outputs for an expiry.
+func (p *paths) price(s *stop, sums []float64) {
+	moments := moments{martingale: p.martingale, explained: p.explained, rest: p.rest, meanRest: s.meanRest}
+	moments.run(p.n)
+	sums[martingaleControl] += moments.first
+	sums[restControl] += moments.spare
+	sums[squareControl] += moments.second
+
+	prices, r := sums[pathControls:], &p.Rates
+	// The cross term takes its exact mean, which removes the steps' bias and most of its noise.
+	cross := 0.0
+	if sum := floats.Sum(p.cross.sum); sum > 0 {
+		cross = 2 * (r.RhoSR - p.Pieces[0].Rho*r.RhoVR) * s.meanCross * float64(p.n) / sum
+	}
+	seen := r.RhoVR * r.RhoVR * s.gridVariance
+	sums[parityControl] += p.addLeg(s, prices, 1, legTerms{
+		discountLog: p.rateNoise.sum, discountSlope: -r.RhoVR, discountShift: -seen / 2,
+		crossSlope: cross, variance: s.rateVariance - seen,
+	})
+	if r.CIR && r.random() {
+		// Given the rate's noise as well: the CIR rate, less its twin.
+		sums[parityControl] += p.addLeg(s, prices, 1, legTerms{rhoSR: r.RhoSR, discountLog: p.rateIntegral, discountSlope: -1, discountShift: -s.logBond})
+		sums[parityControl] -= p.addLeg(s, prices, -1, legTerms{rhoSR: r.RhoSR, discountLog: p.rateNoise.sum, discountSlope: -1, discountShift: -s.gridVariance / 2})
+	}
+	if p.controlled {
+		p.addLeg(s, prices[len(s.Strikes):], 1, legTerms{discountLog: p.rateNoise.sum, variance: s.rateVariance})
+	}
+}
+
+// addLeg adds sign times each strike's out-of-the-money price, and returns the total of the share
+// less the discount factor.
+func (p *paths) addLeg(s *stop, sums []float64, sign float64, k legTerms) float64 {
+	k.martingale, k.explained, k.rest, k.cross = p.martingale, p.explained, p.rest, p.cross.sum
+	k.shareNoise, k.total, k.jumpLog, k.jumpVariance = p.shareNoise, p.total, p.jumpLog, p.jumpVariance
+	k.share, k.discount, k.logRatio, k.deviation = p.leg.share, p.leg.discount, p.leg.logRatio, p.leg.deviation
+	k.run(p.n)
+	option := exchange{share: k.share, discount: k.discount, logRatio: k.logRatio, deviation: k.deviation}
+	for i, strike := range s.Strikes {
+		option.strike, option.logStrike, option.side, option.sum = strike, math.Log(strike), math.Copysign(1, strike-1), 0
+		option.run(p.n)
+		sums[i] += sign * option.sum
+	}
+	return k.parity
+}
+
+type moments struct {
+	martingale, explained, rest    []float64
+	meanRest, first, second, spare float64
+}
+
+func (k *moments) lane(i int) {
+	k.first += k.martingale[i]
+	k.second += k.martingale[i]*k.martingale[i] - k.explained[i]
+	k.spare += k.rest[i] - k.meanRest
+}
+
+// legTerms fills a leg.
+type legTerms struct {
+	martingale, explained, rest, cross, shareNoise, total, jumpLog, jumpVariance, discountLog []float64
+	share, discount, logRatio, deviation                                                      []float64
+
+	rhoSR                        float64 // how much of the share's noise is the CIR rate's, if that is given
+	discountSlope, discountShift float64 // of the log discount factor in discountLog
+	crossSlope, variance         float64 // what the rate adds to the variance
+	parity                       float64
+}
+
+func (k *legTerms) lane(i int) {
+	given := k.rhoSR * k.rhoSR * k.total[i]
+	share := k.martingale[i] + k.rhoSR*k.shareNoise[i] - 0.5*(k.explained[i]+given) + k.jumpLog[i]
+	discount := k.discountSlope*k.discountLog[i] + k.discountShift
+	variance := k.rest[i] - given + k.variance + k.crossSlope*k.cross[i] + k.jumpVariance[i]
+	k.share[i], k.discount[i] = math.Exp(share), math.Exp(discount)
+	k.logRatio[i], k.deviation[i] = share-discount, math.Sqrt(max(variance, 1e-20))
+	k.parity += k.share[i] - k.discount[i]
+}
+
+// exchange sums Margrabe's price of a call (side 1) or a put (side -1).
+type exchange struct {
+	share, discount, logRatio, deviation []float64
+	strike, logStrike, side, sum         float64
+}
+
+func (k *exchange) lane(i int) {
+	share, cash := k.share[i], k.strike*k.discount[i]
+	value, _ := vec.TimeValue(math.Abs(k.logRatio[i]-k.logStrike), k.deviation[i])
+	k.sum += value*min(share, cash) + max(k.side*(share-cash), 0)
+}
