@@ -93,13 +93,6 @@ type DefaultSwap struct {
 	Weight    float64 // multiplies the squared error; 0 means 1
 }
 
-// Dropped records a quote that is not fitted.
-type Dropped struct {
-	Source string `json:"source"`
-	Reason string `json:"reason"` // a short fixed phrase, so that reasons can be counted
-	Detail string `json:"detail,omitempty"`
-}
-
 // Input identifies a file by its content.
 type Input struct {
 	Name   string `json:"name"`

@@ -58,17 +58,9 @@ func Summary(out io.Writer, r *calib.Result) error {
 
 // Dropped counts quotes by reason, commonest first, and points to the first of each.
 func Dropped(w io.Writer, dropped []marketdata.Dropped) {
-	counts := map[string]int{}
-	var firsts []marketdata.Dropped
-	for _, d := range dropped {
-		if counts[d.Reason]++; counts[d.Reason] == 1 {
-			firsts = append(firsts, d)
-		}
-	}
-	slices.SortStableFunc(firsts, func(a, b marketdata.Dropped) int { return counts[b.Reason] - counts[a.Reason] })
-	rows := make([][]string, len(firsts))
-	for i, d := range firsts {
-		rows[i] = []string{strconv.Itoa(counts[d.Reason]), d.Reason, "first at " + d.Source}
+	var rows [][]string
+	for _, c := range marketdata.CountReasons(dropped) {
+		rows = append(rows, []string{strconv.Itoa(c.Count), c.Reason, "first at " + c.First})
 	}
 	Table(w, "rll", rows)
 }
