@@ -1,17 +1,22 @@
-// Package load reads quote files into a market.
+// Package load reads the quote files that people have into a market: workbooks and delimited text,
+// holding tidy tables, vol grids, exchange downloads, curves and credit spreads. Tables are known by
+// what their headers and cells mean. Every quote ends in the market or in its Dropped list, every guess
+// in its Assumptions, and what is truly ambiguous is an error that names the option to settle it.
 package load
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
-	"fmt"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
 	"io"
+	"io/fs"
 	"os"
-	"strconv"
+	"path/filepath"
 	"strings"
 
 	"github.com/calibrate/calibrate/marketdata"
+	"github.com/calibrate/calibrate/marketdata/load/internal/sheet"
 )
 
 // File is the content of a quote file.
@@ -23,18 +28,41 @@ type File struct {
 
 // Open reads a file from disk. A path may be FILE#Sheet; "-" is standard input.
 func Open(path string) (File, error) {
-	var file File
-	var err error
-	file.Name, file.Sheet, _ = strings.Cut(path, "#")
-	if path == "-" {
-		file.Data, err = io.ReadAll(os.Stdin)
-	} else {
-		file.Data, err = os.ReadFile(file.Name)
+	file, in := File{Name: "stdin"}, os.Stdin
+	if path != "-" {
+		file.Name, file.Sheet = splitSheet(path)
+		var err error
+		if in, err = os.Open(file.Name); err != nil {
+			return File{}, openError(file.Name, err)
+		}
+		defer in.Close() //nolint:errcheck // only read
 	}
+	if info, err := in.Stat(); err == nil && info.Size() > sheet.MaxBytes {
+		return File{}, sheet.TooLarge(file.Name)
+	}
+	data, err := io.ReadAll(io.LimitReader(in, sheet.MaxBytes+1))
 	if err != nil {
-		return file, &marketdata.InputError{Cause: err.Error(), Remedy: "check the path"}
+		return File{}, openError(file.Name, err)
 	}
+	file.Data = data
 	return file, nil
+}
+
+// splitSheet allows a # in the names of both files and sheets.
+func splitSheet(path string) (file, sheetName string) {
+	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '#') {
+		if _, err := os.Stat(path[:end]); err == nil {
+			return path[:end], strings.TrimPrefix(path[end:], "#")
+		}
+	}
+	return path, ""
+}
+
+func openError(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return &marketdata.InputError{Source: name, Cause: err.Error(), Remedy: "check the path"}
 }
 
 // Files reads the files at paths, each as for Open, into one clean market.
@@ -49,74 +77,22 @@ func Files(ctx context.Context, paths []string, opts Options) (*marketdata.Marke
 	return Read(ctx, files, opts)
 }
 
-// Read reads files into one clean market.
-func Read(_ context.Context, files []File, opts Options) (*marketdata.Market, error) {
-	m := &marketdata.Market{Name: opts.Name, AsOf: opts.AsOf}
-	if opts.Spot != nil {
-		m.Spot = *opts.Spot
+// Read reads files into one clean market. Faults of the files or options are *marketdata.InputError.
+func Read(ctx context.Context, files []File, opts Options) (*marketdata.Market, error) {
+	if err := opts.check(); err != nil {
+		return nil, err
 	}
-	if opts.Div != nil {
-		m.Div = *opts.Div
+	if len(files) == 0 {
+		return nil, &marketdata.InputError{Cause: "there are no quote files", Remedy: "give -quotes FILE"}
 	}
-	if opts.Rate != nil {
-		m.Curve = marketdata.FlatCurve(*opts.Rate)
-	}
+	r := newReader(opts)
 	for _, file := range files {
-		rows, err := readRows(file)
+		sheets, err := sheet.Read(ctx, file.Name, file.Sheet, file.Data)
 		if err != nil {
 			return nil, err
 		}
-		for i := range rows.Cells {
-			o := marketdata.Option{Source: rows.Source(i, 0)}
-			fields := map[string]*float64{"expiry": &o.Expiry, "strike": &o.Strike, "vol": &o.Vol, "forward": &o.Forward, "discount": &o.Discount, "weight": &o.Weight}
-			for j, name := range rows.Header {
-				if field := fields[name]; field != nil {
-					if *field, err = rows.Number(i, j); err != nil {
-						return nil, err
-					}
-				}
-			}
-			m.Options = append(m.Options, o)
-		}
+		sum := sha256.Sum256(file.Data)
+		r.addFile(file, sheets, marketdata.Input{Name: filepath.Base(file.Name), SHA256: hex.EncodeToString(sum[:])}, files)
 	}
-	return m.Clean()
+	return r.read(ctx)
 }
-
-// Rows is a plain table: a header and rows of text.
-type Rows struct {
-	Header []string
-	Cells  [][]string // each row is as long as Header
-	name   string
-}
-
-// Table reads the one table in the file at path, which is as for Open.
-func Table(_ context.Context, path string) (*Rows, error) {
-	file, err := Open(path)
-	if err != nil {
-		return nil, err
-	}
-	return readRows(file)
-}
-
-func readRows(file File) (*Rows, error) {
-	records, err := csv.NewReader(bytes.NewReader(file.Data)).ReadAll()
-	if err != nil || len(records) == 0 {
-		return nil, &marketdata.InputError{Source: file.Name, Cause: "the file holds no table"}
-	}
-	return &Rows{Header: records[0], Cells: records[1:], name: file.Name}, nil
-}
-
-// Source names a cell of Cells for messages.
-func (r *Rows) Source(row, col int) string { return fmt.Sprintf("%s!%c%d", r.name, 'A'+col, row+2) }
-
-// Number reads a cell of Cells as a finite number, with the file's decimal mark.
-func (r *Rows) Number(row, col int) (float64, error) {
-	value, err := strconv.ParseFloat(r.Cells[row][col], 64)
-	if err != nil {
-		return 0, &marketdata.InputError{Source: r.Source(row, col), Cause: fmt.Sprintf("%q is not a number", r.Cells[row][col])}
-	}
-	return value, nil
-}
-
-// Years reads a cell of Cells as a time: a number of years, or a tenor such as 6M.
-func (r *Rows) Years(row, col int) (float64, error) { return r.Number(row, col) }

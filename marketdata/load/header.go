@@ -1,0 +1,231 @@
+package load
+
+import (
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
+)
+
+// role is what a column means. Its text is the name that messages give it.
+type role string
+
+const (
+	roleExpiry    role = "expiry"
+	roleMaturity  role = "maturity"
+	roleTenor     role = "tenor"
+	roleTime      role = "time" // to expiry, as a count
+	roleStart     role = "delivery"
+	roleDate      role = "asof"
+	roleStrike    role = "strike"
+	roleMoneyness role = "moneyness"
+	roleType      role = "type"
+	roleSymbol    role = "symbol"
+	roleName      role = "name"
+	roleBid       role = "bid"
+	roleAsk       role = "ask"
+	rolePrice     role = "price"
+	roleLast      role = "last"
+	roleTraded    role = "last trade date"
+	roleVolume    role = "volume"
+	roleCall      role = "call"
+	rolePut       role = "put"
+	roleVol       role = "vol"
+	roleBidVol    role = "bid_vol"
+	roleAskVol    role = "ask_vol"
+	roleNormalVol role = "normal_vol"
+	roleBlackVol  role = "black_vol"
+	roleFlatVol   role = "flat_vol"
+	roleForward   role = "forward"
+	roleSpot      role = "spot"
+	roleDiv       role = "div"
+	roleDiscount  role = "discount"
+	roleZero      role = "zero"
+	rolePar       role = "par"
+	roleRate      role = "rate"
+	roleWeight    role = "weight"
+	roleShift     role = "shift"
+	roleOffset    role = "strike_offset"
+	roleFrequency role = "frequency"
+	roleSpread    role = "spread_bp"
+	roleTrigger   role = "trigger"
+	roleRecovery  role = "recovery"
+	roleExercise  role = "exercise"
+	roleNotional  role = "notional"
+	roleValue     role = "value"
+)
+
+// spellings lists the headers of each role, without case, punctuation or units. Where a table has two
+// of them, the earlier wins.
+func spellings() map[role]string {
+	return map[role]string{
+		roleExpiry: `expiry expirydate expirationdate expiration expdate exdate expiredate expiries expirations expire expires exp
+			expir expirdate expirydt optionexpiry optionexpiration optionmaturity optiontenor optionterm exercisedate expirymonth
+			contractmonth échéance echeance verfall verfallstag vencimiento scadenza`,
+		roleMaturity: "maturity maturitydate maturities enddate end paydate paymentdate pillar pillardate mat maturité maturite fälligkeit",
+		roleTenor:    "tenor swaptenor underlyingtenor swapterm swaplength swapmaturity tenors term tail period laufzeit",
+		roleTime: `t ttm tte tau time timetoexpiry timetoexpiration timetomaturity yearfrac yearfraction years yrs texp yte
+			toexpiry toexpiration tomaturity dte dtm days months`,
+		roleStart: "delivery deliverydate start startdate accrualstart resetdate reset fixingdate",
+		roleDate: `asof asofdate valuationdate quotedate tradedate datadate pricingdate valuedate businessdate curvedate date
+			dates quotedatetime quotetime timestamp datum`,
+		roleStrike:    "strike k strikeprice strikes exerciseprice strikerate strk strikepr basispreis prixdexercice atmstrike",
+		roleMoneyness: "moneyness forwardmoneyness fwdmoneyness spotmoneyness relativestrike kf ks",
+		roleType: `type optiontype callput putcall cpflag cp pc right opttype optiontyp optionright callorput putorcall iscall
+			flag kind product instrument`,
+		roleSymbol: "contractsymbol optionsymbol contractname contract occsymbol option optionroot instrumentname symbol",
+		roleName:   "name ticker underlyingsymbol underlyingticker entity referenceentity issuer shortname actsymbol",
+		roleBid:    "bid bidprice bestbid bidpx pxbid bideod bid1545 geld",
+		roleAsk:    "ask askprice bestask bestoffer offer offerprice askpx pxask askeod ask1545 brief",
+		rolePrice: `price mid midprice optionprice premium mark markprice midpoint pxmid marketprice settle settlement
+			settlementprice settleprice settlepr prix preis`,
+		roleLast:   "last lastprice lastsale pxlast ltp close closeprice",
+		roleTraded: "lasttradedate lastdate lasttrade lasttradetime",
+		roleVolume: "volume tradevolume totalvolume",
+		roleCall:   "call calls",
+		rolePut:    "put puts",
+		roleVol: `impliedvol impliedvolatility implvolatility implvol impvol iv ivol midvol midiv ivmid volmid ivm markiv marketvol
+			volatility vol vols impliedvols sigma atmvol swaptionvol capletvol volatilité volatilite volatilität`,
+		roleBidVol:    "bidvol bidiv ivbid volbid bidimpliedvol bidvolatility",
+		roleAskVol:    "askvol askiv ivask volask askimpliedvol askvolatility",
+		roleNormalVol: "normalvol normalvols normalvolatility volnormal bacheliervol nvol normvol bpvol",
+		roleBlackVol:  "blackvol blackvols blackvolatility volblack lognormalvol lognormalvolatility shiftedblackvol shiftedlognormalvol lnvol",
+		roleFlatVol:   "flatvol flatvols flatvolatility capvol capvols capvolatility",
+		roleForward:   "forward forwardprice fwd fwdprice impfwd impliedforward impliedfwd forwards f futureprice futuresprice future",
+		roleSpot: `spot spotprice underlyingprice underlyinglast underlyingclose underlyingvalue stockprice shareprice indexlevel
+			activeunderlyingprice s s0 underlying`,
+		roleDiv:       "div dividendyield divyield q dividendrate divrate",
+		roleDiscount:  "discount discountfactor discountfactors discounts df dfs discfactor disc zerobond zcprice zcb",
+		roleZero:      "zero zerorate zerorates zeros zcrate zc zerocoupon zerocouponrate zeroyield spotrate spotrates",
+		rolePar:       "par parrate parrates paryield paryields swaprate swaprates parswaprate swap",
+		roleRate:      "rate r riskfreerate interestrate riskfree rf marketrate rates yield yields midrate taux zins",
+		roleWeight:    "weight weights",
+		roleShift:     "shift displacement",
+		roleOffset:    "strikeoffset offset strikespread",
+		roleFrequency: "frequency freq fixedlegfrequency fixedlegfreq fixedfrequency paymentfrequency couponfrequency",
+		roleSpread:    "spread parspread cdsspread spreads midspread spreadmid cds",
+		roleTrigger:   "trigger",
+		roleRecovery:  "recovery recoveryrate",
+		roleExercise:  "exercise exercisestyle exercisetype style",
+		roleNotional:  "notional",
+		roleValue:     "value values",
+	}
+}
+
+type meaning struct {
+	role role
+	rank int // 0 is the best spelling
+}
+
+var dictionary = sync.OnceValue(func() map[string]meaning {
+	words := make(map[string]meaning, 512)
+	for r, list := range spellings() {
+		for rank, word := range strings.Fields(list) {
+			words[word] = meaning{r, rank}
+		}
+	}
+	return words
+})
+
+// column is a header cell, understood.
+type column struct {
+	meaning
+	index  int
+	text   string
+	side   role // roleCall or rolePut, where they stand side by side
+	unit   cell.Unit
+	period float64 // the years in a unit of time that the header names, or 0
+}
+
+// parseHeader reads a header such as "Call Bid", "Vol (bp)" or "days_to_expiry".
+func parseHeader(text string) column {
+	c := column{text: text}
+	if len(text) > 80 || text == "" {
+		return c
+	}
+	lower := strings.TrimSuffix(strings.ToLower(text), ".1") // as pandas marks a repeated name
+	all := words(lower)
+	for _, word := range all {
+		c.noteUnit(word)
+	}
+	if i := strings.IndexAny(lower, "(["); i > 0 {
+		all = words(lower[:i])
+	}
+	bare := slices.DeleteFunc(slices.Clone(all), func(word string) bool { return new(column).noteUnit(word) })
+	for _, candidate := range [][]string{all, bare} {
+		if c.lookUp(strings.Join(candidate, "")) {
+			break
+		}
+	}
+	if c.role == "" {
+		c.lookUpSided(bare)
+	}
+	if name := strings.Join(all, ""); name == "dte" || name == "dtm" {
+		c.period = cell.Day
+	}
+	return c
+}
+
+// words splits at all but letters and digits. A per cent sign is a word.
+func words(text string) []string {
+	return strings.FieldsFunc(strings.ReplaceAll(strings.ToLower(text), "%", " % "), func(r rune) bool {
+		return r != '%' && !unicode.IsLetter(r) && !unicode.IsDigit(r)
+	})
+}
+
+// noteUnit reports whether a word only tells the column's unit, and records it.
+func (c *column) noteUnit(word string) bool {
+	switch word {
+	case "%", "pct", "percent", "percentage":
+		c.unit = cell.Percent
+	case "bp", "bps", "basis":
+		c.unit = cell.BasisPoints
+	case "decimal", "decimals":
+		c.unit = cell.Decimal
+	case "in", "point", "points", "pts", "usd", "eur", "gbp", "jpy", "chf":
+	default:
+		if cell.Period(word) == 0 {
+			return false
+		}
+		c.period = cell.Period(word)
+	}
+	return true
+}
+
+// lookUp finds a name, which may have its unit run on, as in "SpreadBps" or "daysToExpiry".
+func (c *column) lookUp(name string) bool {
+	if c.meaning = dictionary()[name]; c.role != "" {
+		return true
+	}
+	for _, unit := range [...]string{"bps", "bp", "pct", "years", "days", "months"} {
+		for _, rest := range [...]string{strings.TrimSuffix(name, unit), strings.TrimPrefix(name, unit)} {
+			if c.meaning = dictionary()[rest]; c.role != "" {
+				return c.noteUnit(unit)
+			}
+		}
+	}
+	return false
+}
+
+// lookUpSided finds names such as "Call Bid", "putAsk", "C_IV" and "CDS maturity".
+func (c *column) lookUpSided(words []string) {
+	name := strings.Join(words, "")
+	for _, side := range [...]role{roleCall, rolePut} {
+		word := string(side)
+		rests := []string{strings.TrimPrefix(name, word), strings.TrimPrefix(name, word+"s"), strings.TrimSuffix(name, word)}
+		if len(words) > 1 && words[0] == word[:1] {
+			rests = append(rests, name[1:])
+		}
+		for _, rest := range rests {
+			if c.lookUp(rest) {
+				c.side = side
+				return
+			}
+		}
+	}
+	if len(words) > 1 && (words[0] == "cds" || words[0] == "cap") {
+		c.lookUp(strings.Join(words[1:], ""))
+	}
+}

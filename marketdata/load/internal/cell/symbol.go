@@ -1,0 +1,93 @@
+package cell
+
+import (
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Symbol is what an option's symbol says of it.
+type Symbol struct {
+	Root     string
+	Expiry   time.Time
+	Strike   float64
+	Put      bool
+	Regional bool // the quote of one exchange, where the file may hold the best of all too
+}
+
+// ParseSymbol reads the symbols that hold expiry, type and strike:
+//
+//	SPXW260313C06590000                 the OCC's: year, month, day, and the strike in thousandths
+//	.SPY260313P450.5                    the same with a plain strike
+//	16 Nov 70.00 (AAPL1604K70-E)        CBOE's old one: year, day, a letter for month and type
+//	SPX US 03/20/26 C6500 Index         Bloomberg's
+//	BTC-27MAR26-60000-C                 Deribit's
+func ParseSymbol(text string) (Symbol, bool) {
+	if len(text) < 8 || len(text) > 64 {
+		return Symbol{}, false
+	}
+	text = strings.ToUpper(text)
+	if _, inner, ok := strings.Cut(text, "("); ok {
+		text = strings.TrimSuffix(inner, ")")
+	}
+	if strings.Count(text, "/") == 2 {
+		return spacedSymbol(strings.Fields(text))
+	}
+	if strings.Count(text, "-") == 3 {
+		return dashedSymbol(strings.Split(text, "-"))
+	}
+	return packedSymbol(strings.TrimLeft(strings.TrimPrefix(text, "O:"), ".-"))
+}
+
+func packedSymbol(text string) (Symbol, bool) {
+	text, _, regional := strings.Cut(text, "-")
+	letter := len(text) - 1
+	for letter >= 0 && (isDigit(text[letter]) || text[letter] == '.') {
+		letter--
+	}
+	if letter < 5 {
+		return Symbol{}, false
+	}
+	head, code, tail := text[:letter], text[letter], text[letter+1:]
+	strike, err := strconv.ParseFloat(tail, 64)
+	if err != nil {
+		return Symbol{}, false
+	}
+	s := Symbol{Strike: strike, Regional: regional}
+	var date Date
+	switch n := len(head); {
+	case n > 6 && allDigits(head[n-6:]) && (code == 'C' || code == 'P'):
+		date, err = day(head[n-6:n-4], atoi(head[n-4:n-2]), atoi(head[n-2:]))
+		s.Root, s.Put = head[:n-6], code == 'P'
+		if len(tail) == 8 && allDigits(tail) {
+			s.Strike /= 1000
+		}
+	case allDigits(head[n-4:]) && code >= 'A' && code <= 'X':
+		date, err = day(head[n-4:n-2], int(code-'A')%12+1, atoi(head[n-2:]))
+		s.Root, s.Put = head[:n-4], code >= 'M'
+	default:
+		return Symbol{}, false
+	}
+	s.Root, s.Expiry = strings.TrimRight(s.Root, " _"), date.Time
+	return s, err == nil
+}
+
+func spacedSymbol(words []string) (Symbol, bool) {
+	for i := 1; i+1 < len(words); i++ {
+		if strings.Contains(words[i], "/") {
+			return assemble(words[0], words[i], words[i+1][:1], words[i+1][1:])
+		}
+	}
+	return Symbol{}, false
+}
+
+func dashedSymbol(parts []string) (Symbol, bool) {
+	return assemble(parts[0], parts[1], parts[3], parts[2])
+}
+
+func assemble(root, expiry, code, strike string) (Symbol, bool) {
+	date, dateErr := ParseDate(expiry, MonthFirst)
+	value, _, strikeErr := Number(strike, Point)
+	ok := dateErr == nil && strikeErr == nil && (code == "C" || code == "P")
+	return Symbol{Root: root, Expiry: date.Time, Strike: value, Put: code == "P"}, ok
+}

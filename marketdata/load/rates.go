@@ -1,0 +1,290 @@
+package load
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/calibrate/calibrate/marketdata"
+	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
+)
+
+// rateVols reads the vols of one table of swaptions or caps.
+type rateVols struct {
+	*table
+	convention               marketdata.VolType
+	shift, frequency, weight *column
+}
+
+func (t *table) rateVols(columns ...*column) rateVols {
+	v := rateVols{t, t.volType(columns), t.find(roleShift), t.find(roleFrequency), t.find(roleWeight)}
+	v.settleUnit(columns)
+	if v.shift != nil {
+		t.settleRateUnit(v.shift)
+	} else if v.convention == marketdata.Black && t.mentions("shifted", "shift", "displaced") {
+		t.failHeader("the vols are shifted, and there is no shift column", "add one")
+	}
+	return v
+}
+
+// volType takes the convention from the table's own words, or else from the options. Size cannot tell:
+// 80 is as good a normal vol in basis points as a Black vol in per cent.
+func (t *table) volType(columns []*column) marketdata.VolType {
+	var stated marketdata.VolType
+	header := words(columns[0].text)
+	says := func(wanted ...string) bool {
+		return slices.ContainsFunc(header, func(w string) bool { return slices.Contains(wanted, w) }) || t.mentions(wanted...)
+	}
+	_, typed, _ := cell.Number(t.sample(columns[0]), t.Mark)
+	black, normal := says("black", "lognormal", "log"), says("normal", "bachelier") && !says("log")
+	switch r := columns[0].role; {
+	case r == roleNormalVol:
+		stated = marketdata.Normal
+	case r == roleBlackVol, black && !normal:
+		stated = marketdata.Black
+	case normal && !black, cmp.Or(typed, columns[0].unit) == cell.BasisPoints:
+		stated = marketdata.Normal
+	}
+	switch given := t.options.VolType; {
+	case stated == "" && given == "":
+		t.failAt(t.header, columns[0].index, "the vols could be normal or Black", "give -vol-type normal or -vol-type black")
+	case stated != "" && given != "" && stated != given && columns[0].role != roleNormalVol && columns[0].role != roleBlackVol:
+		t.failAt(t.header, columns[0].index, fmt.Sprintf("the table says that its vols are %s, and -vol-type says %s", stated, given), "leave out -vol-type, or correct the table")
+	case stated != "" && given != "" && stated != given:
+		t.warn("%s: the header says %s vols, so -vol-type %s does not apply to it.", t.prefix, stated, given)
+	}
+	return cmp.Or(stated, t.options.VolType)
+}
+
+// settleUnit finds the unit of unlabelled vols from their size, and refuses sizes that suggest the
+// other convention.
+func (v rateVols) settleUnit(columns []*column) {
+	const fewestBP, fewBP = 20, 35
+	size := v.typical(columns...)
+	saysBP := v.axis != nil && v.mentions("bp", "bps") && !v.mentions("strike", "offset")
+	switch {
+	case size == 0:
+	case v.convention == marketdata.Black:
+		if size > maxDecimalVol {
+			v.setUnit("Black vols", cell.Percent, columns...)
+		}
+	case size < 0.05:
+	case size >= fewestBP || saysBP:
+		v.setUnit("normal vols", cell.BasisPoints, columns...)
+		if size < fewBP && !saysBP {
+			v.warn("%s: normal vols near %.3g bp are low; check that they are not Black vols in per cent (-vol-type).", v.prefix, size)
+		}
+	case v.axis != nil && v.mentions("%", "percent") && size < maxDecimalVol:
+		v.setUnit("normal vols", cell.Percent, columns...)
+	default:
+		v.failAt(v.rows[0], columns[0].index, fmt.Sprintf("vols near %.3g are not plausible as normal vols, and look like Black vols", size),
+			"give -vol-type black or name the column black_vol; if they are normal, add (bp) or (%) to the header")
+	}
+}
+
+// add completes an option whose terms are set, or drops it.
+func (v rateVols) add(row int, c *column, o marketdata.RateOption, timed bool) {
+	vol, quoted := v.number(row, c)
+	o.Source, o.Vol, o.VolType, o.Shift = v.source(row, c), vol, v.convention, v.optional(row, v.shift, 0)
+	o.Weight = v.optional(row, v.weight, 1)
+	switch {
+	case !timed:
+		v.drop(row, c, "no expiry or tenor")
+	case o.Cap && o.Tenor <= 0:
+		v.drop(row, c, "no period after the first")
+	case !quoted || vol == 0:
+		v.drop(row, c, "no vol")
+	case o.Expiry <= 0:
+		v.drop(row, c, "expired")
+	case o.Weight == 0:
+		v.drop(row, c, "zero weight")
+	default:
+		v.market.RateOptions = append(v.market.RateOptions, o)
+	}
+}
+
+// swaption returns the terms of a row's swaption at the money.
+func (v rateVols) swaption(row int, expiry, tenor float64) marketdata.RateOption {
+	frequency := cmp.Or(v.frequencyAt(row, v.frequency), v.page.frequency)
+	if frequency == 0 && v.axis != nil {
+		v.assume("the swaps pay once a year.")
+	}
+	if frequency == 0 && tenor > 0 && tenor < 1 {
+		frequency = 1 / tenor
+	}
+	return marketdata.RateOption{Expiry: expiry, Tenor: tenor, Frequency: frequency, Relative: true}
+}
+
+// cap returns the terms of a row's cap at the money. Its first period is fixed already, and left out.
+func (v rateVols) cap(row int, maturity float64) marketdata.RateOption {
+	frequency := cmp.Or(v.frequencyAt(row, v.frequency), v.page.frequency)
+	if frequency == 0 {
+		frequency = 4
+		v.assume("the caps are quarterly, with flat vols.")
+	}
+	if whole := math.Round(maturity*frequency) / frequency; math.Abs(maturity-whole) < 15*cell.Day {
+		maturity = whole
+	}
+	return marketdata.RateOption{Cap: true, Expiry: 1 / frequency, Tenor: maturity - 1/frequency, Frequency: frequency, Relative: true}
+}
+
+// readRateRows reads a tidy table, given how to find each row's terms.
+func (t *table) readRateRows(terms func(v rateVols, row int) (marketdata.RateOption, bool)) {
+	vol := t.find(roleNormalVol, roleBlackVol, roleFlatVol, roleVol)
+	if black := t.find(roleBlackVol); black != nil && (t.options.VolType == marketdata.Black || t.sample(vol) == "") {
+		vol = black
+	}
+	v, strike := t.rateVols(vol), t.find(roleStrike, roleOffset)
+	other := v // rows that leave the normal vol empty may give a Black one
+	black := t.find(roleBlackVol)
+	if black != nil && black != vol {
+		other = t.rateVols(black)
+	}
+	if strike != nil && strike.role == roleOffset && t.typical(strike) >= 5 {
+		t.setUnit("strike offsets", cell.BasisPoints, strike)
+	} else if strike != nil {
+		t.settleRateUnit(strike)
+	}
+	for _, row := range t.rows {
+		o, timed := terms(v, row)
+		if text := t.text(row, strike); !cell.Missing(text) && !strings.EqualFold(text, "atm") {
+			o.Strike, _ = t.number(row, strike)
+			o.Relative = strike.role == roleOffset
+		}
+		if cell.Missing(t.text(row, vol)) && black != nil {
+			other.add(row, black, o, timed)
+		} else {
+			v.add(row, vol, o, timed)
+		}
+	}
+}
+
+func (t *table) readSwaptions() {
+	expiries, tenors := t.find(roleExpiry, roleMaturity), t.find(roleTenor)
+	t.readRateRows(func(v rateVols, row int) (marketdata.RateOption, bool) {
+		expiry, hasExpiry := t.years(row, expiries)
+		tenor, hasTenor := t.years(row, tenors)
+		return v.swaption(row, expiry, tenor), hasExpiry && hasTenor
+	})
+}
+
+func (t *table) readCaps() {
+	maturities := t.find(roleMaturity, roleTenor, roleExpiry, roleTime)
+	t.readRateRows(func(v rateVols, row int) (marketdata.RateOption, bool) {
+		maturity, ok := t.years(row, maturities)
+		return v.cap(row, maturity), ok
+	})
+}
+
+// readCaplets reads rows with a start and an end: each is a cap of one period, unless it has a frequency.
+func (t *table) readCaplets() {
+	starts, ends := t.find(roleStart), t.find(roleMaturity)
+	t.readRateRows(func(v rateVols, row int) (marketdata.RateOption, bool) {
+		start, hasStart := t.years(row, starts)
+		end, hasEnd := t.years(row, ends)
+		frequency := v.frequencyAt(row, v.frequency)
+		if frequency == 0 && end-start > 1.1 {
+			frequency = 4
+			t.assume("the caps are quarterly, with flat vols.")
+		} else if frequency == 0 {
+			frequency = 1 / (end - start)
+			t.assume("each row is one caplet, fixed at its start.")
+		}
+		return marketdata.RateOption{Cap: true, Expiry: start, Tenor: end - start, Frequency: frequency, Relative: true}, hasStart && hasEnd
+	})
+}
+
+// readSwaptionMatrix reads at-the-money vols, with expiries down and tenors across unless the corner
+// says otherwise.
+func (t *table) readSwaptionMatrix() {
+	v, corner := t.rateVols(t.axisColumns()...), words(t.key.text)
+	tenorsDown := len(corner) > 1 && corner[0] == "tenor" && slices.Contains(corner, "expiry") ||
+		t.key.role == roleTenor && (t.mentions("expiry", "expiries") || slices.Contains(corner, "swap"))
+	if tenorsDown {
+		t.assume("at-the-money swaptions, with tenors down and expiries across.")
+	} else {
+		t.assume("at-the-money swaptions, with expiries down and tenors across.")
+	}
+	for _, row := range t.rows {
+		down, timed := t.years(row, t.key)
+		for _, l := range t.axis {
+			expiry, tenor := down, t.labelYears(l)
+			if tenorsDown {
+				expiry, tenor = tenor, expiry
+			}
+			v.add(row, l.column, v.swaption(row, expiry, tenor), timed)
+		}
+	}
+}
+
+// readRateSmiles reads a row of strikes for each swaption, or for each cap if there is one column of times.
+func (t *table) readRateSmiles() {
+	v, tenors := t.rateVols(t.axisColumns()...), t.find(roleTenor)
+	if tenors == t.key && t.hints("swaption", "swaptions") || tenors == nil && t.hints("swaption", "swaptions") {
+		t.failHeader("the swaption smiles lack an expiry or a tenor column", "give both")
+	}
+	unit, relative := t.rateStrikes(tenors != nil && tenors != t.key)
+	for _, row := range t.rows {
+		time, timed := t.years(row, t.key)
+		var o marketdata.RateOption
+		if tenors == nil || tenors == t.key {
+			o = v.cap(row, time)
+		} else {
+			tenor, ok := t.years(row, tenors)
+			o, timed = v.swaption(row, time, tenor), timed && ok
+		}
+		for _, l := range t.axis {
+			o.Strike, o.Relative = cmp.Or(l.scale, unit).Decimal(l.value), relative || l.atm
+			v.add(row, l.column, o, timed)
+		}
+	}
+}
+
+// rateStrikes finds the unit of the strikes along the top, and whether they are offsets from the money.
+func (t *table) rateStrikes(swaptions bool) (unit cell.Unit, relative bool) {
+	var largest float64
+	for _, l := range t.axis {
+		if l.scale == cell.Unlabelled {
+			largest = max(largest, math.Abs(l.value))
+		}
+		relative = relative || l.signed || l.scale == cell.BasisPoints || swaptions && l.value < 0
+	}
+	switch {
+	case largest >= 20:
+		unit, relative = cell.BasisPoints, true
+	case largest > maxDecimalRate:
+		unit = cell.Percent
+	}
+	if largest > 0 {
+		t.assume("the strikes are in %s.", unit)
+	}
+	if relative {
+		t.assume("the strikes are offsets from the forward swap rate.")
+	}
+	return unit, relative
+}
+
+func (t *table) readFutures() {
+	starts, ends, prices, weights := t.find(roleStart), t.find(roleMaturity), t.find(rolePrice, roleLast), t.find(roleWeight)
+	for _, row := range t.rows {
+		delivery, hasStart := t.years(row, starts)
+		maturity, hasEnd := t.years(row, ends)
+		f := marketdata.Future{Source: t.source(row, prices), Delivery: delivery, Maturity: maturity, Price: t.positive(row, prices), Weight: t.optional(row, weights, 1)}
+		switch {
+		case !hasStart || !hasEnd:
+			t.drop(row, prices, "no maturity")
+		case f.Price == 0:
+			t.drop(row, prices, "no price")
+		case f.Price < 50 || f.Price > 110:
+			t.failAt(row, prices.index, fmt.Sprintf("a futures price of %g is not plausible", f.Price), "give 100 less the rate in per cent")
+		case delivery <= 0:
+			t.drop(row, prices, "expired")
+		case f.Weight == 0:
+			t.drop(row, prices, "zero weight")
+		default:
+			t.market.Futures = append(t.market.Futures, f)
+		}
+	}
+}
