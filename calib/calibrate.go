@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/calibrate/calibrate/internal/progress"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/objective"
 	"github.com/calibrate/calibrate/pricing"
@@ -107,6 +108,7 @@ type stage struct {
 // run takes the stage from quotes to a result that lacks only the market's part and a verdict.
 func (s *stage) run(ctx context.Context) (*Result, error) {
 	began := time.Now()
+	s.announce(ctx, "searching")
 	if err := s.pose(); err != nil {
 		return nil, err
 	}
@@ -151,6 +153,11 @@ func (s *stage) pose() error {
 	}
 	s.anchor()
 	return s.weigh()
+}
+
+// announce tells the command's progress bar, if there is one, what the stage does next.
+func (s *stage) announce(ctx context.Context, step string) {
+	progress.From(ctx).Step(s.model.Name + ": " + step)
 }
 
 func (s *stage) warn(format string, args ...any) {

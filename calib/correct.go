@@ -99,6 +99,7 @@ func (s *stage) settle(ctx context.Context, measure func(assumed correction) (*m
 		last := s.measured
 		s.x, s.spec.Correction = last.x, s.correction.level
 		s.approximation.Corrections++
+		s.announce(ctx, fmt.Sprint("correction ", s.approximation.Corrections))
 		if err := s.refit(ctx); err != nil || last.change() <= 1 {
 			return err
 		}

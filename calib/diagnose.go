@@ -16,6 +16,7 @@ func (s *stage) diagnose(ctx context.Context, result *Result) error {
 	if len(s.spec.Free) == 0 {
 		return nil
 	}
+	s.announce(ctx, "diagnosing")
 	s.judgeSearch(result)
 	s.markBounds(result)
 

@@ -37,6 +37,7 @@ func (s *stage) validate(ctx context.Context, fitted *valuation, result *Result)
 		s.warn("The fit is not validated: model %s has no simulation.", s.model.Name)
 		return nil
 	}
+	s.announce(ctx, "validating")
 	began := time.Now()
 	v := &Validation{Paths: cmp.Or(s.opts.Paths, method.Paths, defaultPaths)}
 	var simulated *valuation

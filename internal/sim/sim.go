@@ -13,6 +13,7 @@ import (
 
 	"github.com/sourcegraph/conc"
 
+	"github.com/calibrate/calibrate/internal/progress"
 	"github.com/calibrate/calibrate/internal/vec"
 )
 
@@ -58,6 +59,7 @@ func Run(ctx context.Context, config Config, outputs int, newSampler func() Samp
 		wait.Go(func() {
 			sample, random, sums := newSampler(), new(Random), make([]float64, outputs)
 			for group := int(next.Add(1)) - 1; group < groups; group = int(next.Add(1)) - 1 {
+				progress.From(ctx).Count(group, groups)
 				random.seed(config.Seed, uint64(group))
 				clear(sums)
 				for left := size; left > 0 && ctx.Err() == nil; left -= Chunk {
