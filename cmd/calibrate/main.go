@@ -52,6 +52,8 @@ func commands() []command {
 		fitCommand(),
 		priceCommand(),
 		modelsCommand(),
+		inspectCommand(),
+		templateCommand(),
 		sampleCommand(),
 		versionCommand(),
 		helpCommand(),
