@@ -98,6 +98,7 @@ func requestedTimes(requests []Request, members []int) []float64 {
 	for _, i := range members {
 		in := &requests[i].Instrument
 		times = append(times, in.Expiry, in.Start, in.Maturity)
+		times = append(times, in.rateDates()...)
 	}
 	slices.Sort(times)
 	return slices.DeleteFunc(slices.Compact(times), func(t float64) bool { return checkTime("", t) != nil })

@@ -31,21 +31,51 @@ func (o Option) ImpliedNormalVol(price float64) (float64, error) {
 	if err != nil || target == 0 {
 		return 0, err
 	}
-	// The time value lies between s/sqrt(2 pi) - distance/2 and s/sqrt(2 pi).
-	distance := math.Abs(o.Forward - o.Strike)
-	lo, hi := target*sqrt2Pi, (target+distance/2)*sqrt2Pi
-	if distance <= 1e-9*target {
-		return hi / math.Sqrt(o.Expiry), nil
+	return Strip{{o, 1}}.ImpliedNormalVol(target, 0), nil
+}
+
+// Strip is a portfolio of options that are quoted at one vol, such as the caplets of a cap. Their
+// expiries must be positive.
+type Strip []Holding
+
+// Holding is a positive amount of an option.
+type Holding struct {
+	Option
+	Amount float64
+}
+
+// NormalTimeValue is the value in Bachelier's model above the intrinsic value, with its derivative
+// in the vol, which must be positive.
+func (s Strip) NormalTimeValue(vol float64) (value, vega float64) {
+	for _, h := range s {
+		rootExpiry := math.Sqrt(h.Expiry)
+		one, slope := normalTimeValue(math.Abs(h.Forward-h.Strike), vol*rootExpiry)
+		value, vega = value+h.Amount*one, vega+h.Amount*slope*rootExpiry
 	}
-	guess := hi * (1 - 1e-12)
-	if target < distance/8 {
-		guess = distance / math.Sqrt(2*math.Log(distance/target))
+	return value, vega
+}
+
+// ImpliedNormalVol inverts NormalTimeValue at a positive value. A guess saves time; 0 is none.
+func (s Strip) ImpliedNormalVol(timeValue, guess float64) float64 {
+	// An option's time value lies between d/sqrt(2 pi) - distance/2 and d/sqrt(2 pi), at deviation d.
+	var size, distance float64
+	for _, h := range s {
+		size, distance = size+h.Amount*math.Sqrt(h.Expiry), distance+h.Amount*math.Abs(h.Forward-h.Strike)
 	}
-	deviation := root.Newton(func(s float64) (float64, float64) {
-		value, slope := normalTimeValue(distance, s)
-		return math.Log(value / target), slope / value
+	lo, hi := timeValue*sqrt2Pi/size, (timeValue+distance/2)*sqrt2Pi/size
+	switch {
+	case distance <= 1e-9*timeValue:
+		return hi
+	case guess > lo && guess < hi:
+	case timeValue < distance/8:
+		guess = distance / size / math.Sqrt(2*(math.Log(distance)-math.Log(timeValue)))
+	default:
+		guess = hi * (1 - 1e-12)
+	}
+	return root.Newton(func(vol float64) (float64, float64) {
+		value, vega := s.NormalTimeValue(vol)
+		return math.Log(value / timeValue), vega / value
 	}, guess, lo, hi, 1e-9*guess)
-	return deviation / math.Sqrt(o.Expiry), nil
 }
 
 func normalTimeValue(distance, deviation float64) (value, slope float64) {
