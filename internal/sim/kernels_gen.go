@@ -13,3 +13,11 @@ func (k *draw) runAt(_ vec.Level, n int) {
 		k.lane(i)
 	}
 }
+
+func (k *margrabe) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *margrabe) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}

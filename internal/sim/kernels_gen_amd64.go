@@ -34,3 +34,30 @@ func drawAVX512(k *draw, n int)
 
 //go:noescape
 func drawAVX2(k *draw, n int)
+
+func (k *margrabe) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *margrabe) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.share[done-1]
+		_ = k.discount[done-1]
+		_ = k.logRatio[done-1]
+		_ = k.deviation[done-1]
+		if level == vec.AVX512 {
+			margrabeAVX512(k, done)
+		} else {
+			margrabeAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func margrabeAVX512(k *margrabe, n int)
+
+//go:noescape
+func margrabeAVX2(k *margrabe, n int)

@@ -6,14 +6,6 @@ package mc
 
 import "github.com/calibrate/calibrate/internal/vec"
 
-func (k *exchange) run(n int) { k.runAt(vec.Plain, n) }
-
-func (k *exchange) runAt(_ vec.Level, n int) {
-	for i := range n {
-		k.lane(i)
-	}
-}
-
 func (k *legTerms) run(n int) { k.runAt(vec.Plain, n) }
 
 func (k *legTerms) runAt(_ vec.Level, n int) {

@@ -6,33 +6,6 @@ package mc
 
 import "github.com/calibrate/calibrate/internal/vec"
 
-func (k *exchange) run(n int) { k.runAt(vec.Best(), n) }
-
-func (k *exchange) runAt(level vec.Level, n int) {
-	done := 0
-	if level != vec.Plain && n >= vec.Lanes {
-		done = n &^ (vec.Lanes - 1)
-		_ = k.share[done-1]
-		_ = k.discount[done-1]
-		_ = k.logRatio[done-1]
-		_ = k.deviation[done-1]
-		if level == vec.AVX512 {
-			exchangeAVX512(k, done)
-		} else {
-			exchangeAVX2(k, done)
-		}
-	}
-	for i := done; i < n; i++ {
-		k.lane(i)
-	}
-}
-
-//go:noescape
-func exchangeAVX512(k *exchange, n int)
-
-//go:noescape
-func exchangeAVX2(k *exchange, n int)
-
 func (k *legTerms) run(n int) { k.runAt(vec.Best(), n) }
 
 func (k *legTerms) runAt(level vec.Level, n int) {

@@ -29,7 +29,7 @@ type paths struct {
 	shareNoise, total  []float64 // the integrals of sqrt(v) against that rate's noise, and of v
 
 	jumpLog, jumpVariance []float64
-	leg                   leg
+	leg                   sim.Exchange
 }
 
 func newPaths(p *plan) *paths { return &paths{plan: p} }
@@ -40,7 +40,7 @@ func (p *paths) reset(n int) {
 		&p.normal, &p.exponential, &p.root, &p.increments.Integral, &p.increments.Martingale, &p.increments.Unexplained,
 		&p.variance, &p.martingale, &p.explained, &p.rest, &p.cross.sum, &p.cross.recent, &p.rateNoise.sum, &p.rateNoise.recent,
 		&p.rate, &p.rateIntegral, &p.shareNoise, &p.total, &p.jumpLog, &p.jumpVariance,
-		&p.leg.share, &p.leg.discount, &p.leg.logRatio, &p.leg.deviation,
+		&p.leg.Share, &p.leg.Discount, &p.leg.LogRatio, &p.leg.Deviation,
 	}
 	if p.memory == nil {
 		p.memory = make([]float64, len(rows)*sim.Chunk)

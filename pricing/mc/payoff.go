@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/calibrate/calibrate/internal/vec"
 )
 
 // An expiry's outputs are these controls, each of mean 0, then its strikes' prices, then the same
@@ -17,10 +15,6 @@ const (
 	squareControl            // the martingale's square less its variance
 	pathControls
 )
-
-// leg is the conditional law of one model at an expiry: the means of the discounted share and of
-// the discount factor, each over its own expectation, and the deviation of the log of their ratio.
-type leg struct{ share, discount, logRatio, deviation []float64 }
 
 // price adds the chunk's outputs for an expiry.
 func (p *paths) price(s *stop, sums []float64) {
@@ -56,13 +50,10 @@ func (p *paths) price(s *stop, sums []float64) {
 func (p *paths) addLeg(s *stop, sums []float64, sign float64, k legTerms) float64 {
 	k.martingale, k.explained, k.rest, k.cross = p.martingale, p.explained, p.rest, p.cross.sum
 	k.shareNoise, k.total, k.jumpLog, k.jumpVariance = p.shareNoise, p.total, p.jumpLog, p.jumpVariance
-	k.share, k.discount, k.logRatio, k.deviation = p.leg.share, p.leg.discount, p.leg.logRatio, p.leg.deviation
+	k.share, k.discount, k.logRatio, k.deviation = p.leg.Share, p.leg.Discount, p.leg.LogRatio, p.leg.Deviation
 	k.run(p.n)
-	option := exchange{share: k.share, discount: k.discount, logRatio: k.logRatio, deviation: k.deviation}
 	for i, strike := range s.Strikes {
-		option.strike, option.logStrike, option.side, option.sum = strike, math.Log(strike), math.Copysign(1, strike-1), 0
-		option.run(p.n)
-		sums[i] += sign * option.sum
+		sums[i] += sign * p.leg.TimeValues(strike)
 	}
 	return k.parity
 }
@@ -97,16 +88,4 @@ func (k *legTerms) lane(i int) {
 	k.share[i], k.discount[i] = math.Exp(share), math.Exp(discount)
 	k.logRatio[i], k.deviation[i] = share-discount, math.Sqrt(max(variance, 1e-20))
 	k.parity += k.share[i] - k.discount[i]
-}
-
-// exchange sums Margrabe's price of a call (side 1) or a put (side -1).
-type exchange struct {
-	share, discount, logRatio, deviation []float64
-	strike, logStrike, side, sum         float64
-}
-
-func (k *exchange) lane(i int) {
-	share, cash := k.share[i], k.strike*k.discount[i]
-	value, _ := vec.TimeValue(math.Abs(k.logRatio[i]-k.logStrike), k.deviation[i])
-	k.sum += value*min(share, cash) + max(k.side*(share-cash), 0)
 }
