@@ -71,10 +71,7 @@ func chooseModel(lookup catalog, market *marketdata.Market, opts *Options) (*pri
 		return lookup("hull-white")
 	case rateVols, opts.Rates != nil,
 		slices.ContainsFunc(sortedNames(market.Params), isRate), slices.ContainsFunc(sortedNames(opts.Fix), isRate):
-		if model, err := lookup("heston-hw"); err == nil {
-			return model, nil
-		}
-		return lookup("h1-hw")
+		return lookup("heston-hw")
 	}
 	return lookup("heston")
 }
@@ -88,10 +85,11 @@ type stage struct {
 	given, start pricing.Params // the user's values for names that the model has
 	rates        *Result        // the first stage, if any
 
-	spec    objective.Spec
-	origins []Origin
-	warm    []float64 // the user's start, NaN where it has no value; nil without one
-	weights []float64 // spec.Weights before a robust loss changes them
+	spec     objective.Spec
+	origins  []Origin
+	possible []pricing.Range // each parameter's domain, given the held ones
+	warm     []float64       // the user's start, NaN where it has no value; nil without one
+	weights  []float64       // spec.Weights before a robust loss changes them
 
 	x    []float64 // the best parameters so far
 	last *descent  // the run that found them; nil if all are held
@@ -112,7 +110,7 @@ func (s *stage) run(ctx context.Context) (*Result, error) {
 	if err := s.pose(); err != nil {
 		return nil, err
 	}
-	for _, step := range []func(context.Context) error{s.search, s.sharpen, s.resistOutliers, s.correct} {
+	for _, step := range []func(context.Context) error{s.search, s.sharpen, s.scalePenalties, s.resistOutliers, s.correct} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
@@ -149,7 +147,7 @@ func (s *stage) pose() error {
 		return err
 	}
 	if penalties := s.model.Fit.Penalties; penalties != nil {
-		s.spec.Penalties = penalties(s.spec.Params)
+		s.spec.Penalties, s.spec.PenaltyScale = penalties(s.spec.Params, s.spec.Held), firstPenaltyScale
 	}
 	s.anchor()
 	return s.weigh()

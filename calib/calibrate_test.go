@@ -179,11 +179,12 @@ func TestHoldPenaltiesAndAnchor(t *testing.T) {
 	wantText(t, r.Notes, "Too few wings.")
 	wantParams(t, fitToy(t, market, Options{Free: []string{"smile"}}, model).Params, toyParams, 1e-5)
 
-	// With the rest held, the cost is (level - 0.2)^2 + (level - 0.3)^2.
+	// With the rest held, the cost is (level - 0.2)^2 + (10 e)^2 (level - 0.3)^2, where e = level - 0.2
+	// at the minimum. Only e = 0 solves that: a penalty does not spoil an exact fit.
 	model = toy(t)
-	model.Fit.Penalties = func([]pricing.Param) []pricing.Penalty { return []pricing.Penalty{{A: 0, B: 2, Weight: 1}} }
+	model.Fit.Penalties = func([]pricing.Param, []float64) []pricing.Penalty { return []pricing.Penalty{{A: 0, B: 2, Weight: 10}} }
 	rest := pricing.Params{"skew": -0.1, "smile": 0.3}
-	wantParams(t, fitToy(t, market, Options{Fix: rest}, model).Params, pricing.Params{"level": 0.25}, 1e-4)
+	wantParams(t, fitToy(t, market, Options{Fix: rest}, model).Params, pricing.Params{"level": 0.2}, 1e-5)
 
 	// And here it is (1 + 1/4 + 4)/3 lift^2 + (lift - 0.011)^2.
 	opts := Options{Fix: toyParams, Free: []string{"lift"}, Start: pricing.Params{"lift": 0.011}, AnchorBP: 1e4}

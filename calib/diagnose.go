@@ -76,7 +76,7 @@ func (s *stage) markBounds(result *Result) {
 		}
 		result.Parameters[f.Index].OnBound = true
 		remedy := "-bounds can widen it"
-		if bound == p.Domain.Lo || bound == p.Domain.Hi {
+		if possible := s.possible[f.Index]; bound == possible.Lo || bound == possible.Hi {
 			remedy = "the model allows no more"
 		}
 		s.warn("%s is on its %s bound, %g; %s.", p.Name, side, bound, remedy)

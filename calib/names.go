@@ -99,6 +99,11 @@ func (s *stage) layOut() error {
 	values := pricing.Params{}
 	maps.Copy(values, s.start)
 	maps.Copy(values, s.given)
+	for _, p := range s.model.Params {
+		if p.Role == pricing.Optional && s.freed(p.Name) {
+			values[p.Name] = p.Default
+		}
+	}
 	params, err := s.model.Layout(values, s.spec.Quotes)
 	if err != nil {
 		// A bare name may stand for all the entries of a vector, and then says nothing of its size.

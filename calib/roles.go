@@ -21,6 +21,7 @@ func (s *stage) assignRoles() error {
 	}
 	params := s.spec.Params
 	s.spec.Held, s.origins = make([]float64, len(params)), make([]Origin, len(params))
+	s.possible = make([]pricing.Range, len(params))
 	s.spec.Free = make([]objective.Free, 0, len(params))
 	var missing []string
 	for i, p := range params {
@@ -28,6 +29,7 @@ func (s *stage) assignRoles() error {
 			p.Role, p.Default = pricing.Held, value
 		}
 		s.spec.Held[i], s.origins[i] = s.valueOf(p)
+		s.possible[i] = p.Domain
 		var err error
 		switch freed := s.freed(p.Name); {
 		case freed && p.Role == pricing.Structural:
@@ -47,6 +49,36 @@ func (s *stage) assignRoles() error {
 		return s.missingError(missing)
 	}
 	s.noteHeld(undetermined, why)
+	return s.narrow()
+}
+
+// held names the values that the fit does not move.
+func (s *stage) held() pricing.Params {
+	held := pricing.Params{}
+	for i, p := range s.spec.Params {
+		if s.origins[i] != Fitted {
+			held[p.Name] = s.spec.Held[i]
+		}
+	}
+	return held
+}
+
+// narrow confines each free parameter to what the held ones leave possible.
+func (s *stage) narrow() error {
+	if s.model.Fit.Narrow == nil {
+		return nil
+	}
+	held := s.held()
+	for j, f := range s.spec.Free {
+		p := s.spec.Params[f.Index]
+		possible := s.model.Fit.Narrow(p, held)
+		bounds := pricing.Range{Lo: max(f.Bounds.Lo, possible.Lo), Hi: min(f.Bounds.Hi, possible.Hi)}
+		if bounds.Lo > bounds.Hi {
+			return badInput("parameter "+p.Name, fmt.Sprintf("the held parameters allow only %v, which is outside its bounds, %v", possible, f.Bounds),
+				"change those values, or -bounds")
+		}
+		s.spec.Free[j], s.possible[f.Index] = objective.NewFree(s.spec.Params, f.Index, bounds), possible
+	}
 	return nil
 }
 

@@ -75,13 +75,7 @@ func (s *stage) starts(n int) []descent {
 	params := s.spec.Params
 	proposals := []pricing.Params{nil}
 	if propose := s.model.Fit.Starts; propose != nil {
-		held := pricing.Params{}
-		for i, p := range params {
-			if s.origins[i] != Fitted {
-				held[p.Name] = s.spec.Held[i]
-			}
-		}
-		if proposed := propose(s.spec.Quotes, params, held, n); len(proposed) > 0 {
+		if proposed := propose(s.spec.Quotes, params, s.held(), n); len(proposed) > 0 {
 			proposals = proposed
 		}
 	}

@@ -140,3 +140,29 @@ func (l Loss) share(z float64) float64 {
 	}
 	return 1 / math.Hypot(z, 1)
 }
+
+// firstPenaltyScale is a typical error of a fit, which serves until the real one is known.
+const firstPenaltyScale = 20 * basisPoint
+
+// scalePenalties refits until the penalties are in proportion to the error that the fit leaves.
+func (s *stage) scalePenalties(ctx context.Context) error {
+	const maxRounds, settled = 12, 0.1
+	if len(s.spec.Penalties) == 0 || len(s.spec.Free) == 0 {
+		return nil
+	}
+	for range maxRounds {
+		_, r, err := s.evaluate(ctx, &s.spec, false)
+		if err != nil {
+			return err
+		}
+		scale := max(floats.Norm(r[:len(s.weights)], 2), objective.Accuracy)
+		if math.Abs(scale/s.spec.PenaltyScale-1) < settled {
+			break
+		}
+		s.spec.PenaltyScale = scale
+		if err := s.refit(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -8,7 +8,17 @@
 // Throughout, z = shift + iu is the argument of the moment generating function and w = z - z^2.
 package chf
 
+import "github.com/calibrate/calibrate/cos"
+
 //go:generate go run github.com/calibrate/calibrate/internal/vec/gen
+
+// modulus reads ln |phi| off a function's own logarithm.
+type modulus struct{ re, im [1][]float64 }
+
+func (m *modulus) logModulus(f cos.Function, u, out []float64) {
+	m.re[0], m.im[0] = out, grow(m.im[0], len(u))
+	f.Log(0, u, m.re[:], m.im[:])
+}
 
 // convexity is w = z - z^2.
 func convexity(shift, u float64) complex128 {

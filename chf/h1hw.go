@@ -1,81 +1,92 @@
 package chf
 
 import (
-	"github.com/calibrate/calibrate/internal/cir"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/calibrate/calibrate/internal/vec"
 )
 
 // H1HW is Heston with Hull-White rates, in the first approximation of Grzelak and Oosterlee (2011):
-// in the covariance of the share and the rate, sqrt(v) is replaced by its mean. The rate then adds
-// one Gaussian variance an expiry,
+// where it meets the rate, sqrt(v) is replaced by its mean m(t). With b(t) the volatility of the
+// bond that matures at expiry, the rate then adds the Gaussian variance int (b^2 + 2 RhoSR b m) dt,
+// and ln phi gains RhoVR Sigma (z-1) int b m D dt (their Lemma B.1).
 //
-//	V = int_0^T [RateSigma^2 B(T-t)^2 + 2 RhoSR RateSigma B(T-t) E sqrt(v_t)] dt,
-//
-// with B(s) = (1 - exp(-RateKappa s))/RateKappa. A negative RhoSR can make V negative, and |phi|
-// then rises again at high frequencies. The derivatives are those in Heston's parameters.
+// A negative RhoSR can make that variance negative, and |phi| then rises again at high frequencies.
+// The derivatives are those in Heston's parameters.
 type H1HW struct {
 	Heston
-	RateKappa, RateSigma, RhoSR float64
+	Rates Rates
 
-	variance [1 + HestonDerivatives]float64 // V and its derivatives
-	rule     cir.Rule
-	roots    cir.Roots
+	law      Lognormal
+	exposure exposure
+	re, im   [1 + HestonDerivatives][]float64 // of D
 }
 
 // At selects the expiry.
 func (h *H1HW) At(expiry float64) {
 	h.Heston.At(expiry)
-	h.rule.Span(expiry)
-	if h.RhoSR != 0 {
-		h.roots.Compute(cir.Process{Start: h.V0, Kappa: h.Kappa, Theta: h.Theta, Sigma: h.Sigma}, h.rule.Times[:])
+	h.exposure.measure(&h.Heston, &h.Rates, expiry)
+	h.law.copy(&h.Heston)
+	h.law.Variance = h.exposure.variance + 2*h.Rates.RhoSR*h.exposure.overlap[0]
+	floats.ScaleTo(h.law.gradient[:HestonDerivatives-1], 2*h.Rates.RhoSR, h.exposure.overlap[1:])
+}
+
+// Log writes ln E exp((shift + iu) x) to row 0 and, if there are more rows, its derivatives.
+func (h *H1HW) Log(shift float64, u []float64, re, im [][]float64) {
+	h.law.Log(shift, u, re, im)
+	if h.Rates.RhoVR != 0 {
+		h.addVarianceCorrelation(shift, u, re, im)
 	}
-	clear(h.variance[:])
-	for i, t := range h.rule.Times {
-		bondVol := h.RateSigma * cir.Decay(h.RateKappa, expiry-t)
-		h.variance[0] += h.rule.Weights[i] * bondVol * bondVol
-		if h.RhoSR != 0 {
-			for j, row := range [...][]float64{h.roots.Mean, h.roots.ByStart, h.roots.ByKappa, h.roots.ByTheta, h.roots.BySigma} {
-				h.variance[j] += 2 * h.RhoSR * h.rule.Weights[i] * bondVol * row[i]
+}
+
+func (h *H1HW) addVarianceCorrelation(shift float64, u []float64, re, im [][]float64) {
+	const byKappa, bySigma, byRho = 2, 4, 5
+	for j := range re {
+		h.re[j], h.im[j] = grow(h.re[j], len(u)), grow(h.im[j], len(u))
+	}
+	add := func(to, from int, weight float64) {
+		k := shiftedProduct{u: u, re: re[to], im: im[to], byRe: h.re[from], byIm: h.im[from], shift: shift - 1, weight: weight}
+		k.run(len(u))
+	}
+	unit := Heston{V0: 1, Kappa: h.Kappa, Sigma: h.Sigma, Rho: h.Rho} // whose ln phi is D
+	roots := h.exposure.rootRows()
+	for i, t := range h.exposure.rule.Times {
+		unit.At(h.expiry - t)
+		unit.Log(shift, u, h.re[:len(re)], h.im[:len(re)])
+		weight := h.Rates.RhoVR * h.exposure.bondVols[i]
+		for j, root := range roots[:min(len(re), len(roots))] {
+			add(j, 0, weight*h.Sigma*root[i])
+		}
+		if len(re) > 1 {
+			add(bySigma, 0, weight*roots[0][i])
+			for _, j := range [...]int{byKappa, bySigma, byRho} {
+				add(j, j, weight*h.Sigma*roots[0][i])
 			}
 		}
 	}
 }
 
-// Log writes ln E exp((shift + iu) x) to row 0 and, if there are more rows, its derivatives.
-func (h *H1HW) Log(shift float64, u []float64, re, im [][]float64) {
-	h.Heston.Log(shift, u, re, im)
-	for j, variance := range h.variance[:min(len(re), len(h.variance))] {
-		if variance != 0 {
-			k := gaussianTerm{u: u, re: re[j], im: im[j], shift: shift, variance: variance}
-			k.run(len(u))
-		}
-	}
-}
-
 // LogModulus writes ln |E exp(iux)|.
-func (h *H1HW) LogModulus(u, out []float64) {
-	h.Heston.LogModulus(u, out)
-	for i, x := range u {
-		out[i] -= h.variance[0] * x * x / 2
-	}
-}
+func (h *H1HW) LogModulus(u, out []float64) { h.logModulus(h, u, out) }
 
-// Cumulant writes an upper bound on ln E exp(sx).
+// Cumulant writes an estimate of ln E exp(sx) that errs on the high side.
 func (h *H1HW) Cumulant(s, out []float64) {
-	h.Heston.Cumulant(s, out)
+	h.law.Cumulant(s, out)
 	for i, x := range s {
-		out[i] += max(h.variance[0], 0) * x * (x - 1) / 2
+		out[i] += math.Abs(h.Rates.RhoVR) * h.exposure.overlap[0] * x * (x - 1)
 	}
 }
 
-// gaussianTerm adds an independent lognormal factor's -w variance/2.
-type gaussianTerm struct {
-	u, re, im       []float64
-	shift, variance float64
+// shiftedProduct adds weight (shift + iu) times a row.
+type shiftedProduct struct {
+	u, re, im, byRe, byIm []float64
+	shift, weight         float64
 }
 
-func (k *gaussianTerm) lane(i int) {
-	term := vec.Scale(0.5*k.variance, convexity(k.shift, k.u[i]))
-	k.re[i] -= real(term)
-	k.im[i] -= imag(term)
+func (k *shiftedProduct) lane(i int) {
+	term := vec.Scale(k.weight, complex(k.shift, k.u[i])*complex(k.byRe[i], k.byIm[i]))
+	k.re[i] += real(term)
+	k.im[i] += imag(term)
 }

@@ -96,10 +96,11 @@ func (k *hestonGradient) lane(i int) {
 // exploded stands for an infinite cumulant; unlike +Inf it survives sums and products with 0.
 const exploded = 1e100
 
-// realRiccati advances D and C for real z = s over a time t, from D = start. C is exploded if D
-// reaches infinity on the way. It solves the linear equation of exp(-sigma^2 C/2).
-func realRiccati(s, start, t, kappa, sigma, rho float64) (bigD, bigC float64) {
-	variance, b, growth := sigma*sigma, kappa-rho*sigma*s, s*s-s
+// realRiccati advances the real equations D' = growth/2 - bD + sigma^2 D^2/2 and C' = D over a time
+// t, from D = start. C is exploded if D reaches infinity on the way. It solves the linear equation
+// of exp(-sigma^2 C/2).
+func realRiccati(growth, b, sigma, start, t float64) (bigD, bigC float64) {
+	variance := sigma * sigma
 	discriminant := b*b - variance*growth
 	d := math.Sqrt(max(math.Abs(discriminant), 1e-40))
 	decay := math.Expm1(-d * t)
@@ -124,6 +125,7 @@ type hestonCumulant struct {
 }
 
 func (k *hestonCumulant) lane(i int) {
-	bigD, bigC := realRiccati(k.s[i], 0, k.expiry, k.kappa, k.sigma, k.rho)
+	s := k.s[i]
+	bigD, bigC := realRiccati(s*s-s, k.kappa-k.rho*k.sigma*s, k.sigma, 0, k.expiry)
 	k.out[i] = k.v0*bigD + max(k.kappa*k.theta, 1e-50)*bigC
 }

@@ -6,6 +6,14 @@ package chf
 
 import "github.com/calibrate/calibrate/internal/vec"
 
+func (k *cirSlopes) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *cirSlopes) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
 func (k *gaussianTerm) run(n int) { k.runAt(vec.Plain, n) }
 
 func (k *gaussianTerm) runAt(_ vec.Level, n int) {
@@ -33,6 +41,78 @@ func (k *hestonGradient) runAt(_ vec.Level, n int) {
 func (k *hestonValue) run(n int) { k.runAt(vec.Plain, n) }
 
 func (k *hestonValue) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *hullWhiteSlopes) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *hullWhiteSlopes) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *jumpCumulant) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *jumpCumulant) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *jumpGradient) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *jumpGradient) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *jumpModulus) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *jumpModulus) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *jumpValue) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *jumpValue) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *pieceCumulant) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *pieceCumulant) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *pieceGradient) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *pieceGradient) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *pieceValue) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *pieceValue) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
+func (k *shiftedProduct) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *shiftedProduct) runAt(_ vec.Level, n int) {
 	for i := range n {
 		k.lane(i)
 	}

@@ -6,6 +6,52 @@ package chf
 
 import "github.com/calibrate/calibrate/internal/vec"
 
+func (k *cirSlopes) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *cirSlopes) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.y[2][done-1]
+		_ = k.y[3][done-1]
+		_ = k.y[4][done-1]
+		_ = k.y[5][done-1]
+		_ = k.y[10][done-1]
+		_ = k.y[11][done-1]
+		_ = k.y[6][done-1]
+		_ = k.y[7][done-1]
+		_ = k.y[8][done-1]
+		_ = k.y[9][done-1]
+		_ = k.dy[0][done-1]
+		_ = k.dy[1][done-1]
+		_ = k.dy[2][done-1]
+		_ = k.dy[3][done-1]
+		_ = k.dy[4][done-1]
+		_ = k.dy[5][done-1]
+		_ = k.dy[6][done-1]
+		_ = k.dy[7][done-1]
+		_ = k.dy[8][done-1]
+		_ = k.dy[9][done-1]
+		_ = k.dy[10][done-1]
+		_ = k.dy[11][done-1]
+		if level == vec.AVX512 {
+			cirSlopesAVX512(k, done)
+		} else {
+			cirSlopesAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func cirSlopesAVX512(k *cirSlopes, n int)
+
+//go:noescape
+func cirSlopesAVX2(k *cirSlopes, n int)
+
 func (k *gaussianTerm) run(n int) { k.runAt(vec.Best(), n) }
 
 func (k *gaussianTerm) runAt(level vec.Level, n int) {
@@ -118,3 +164,265 @@ func hestonValueAVX512(k *hestonValue, n int)
 
 //go:noescape
 func hestonValueAVX2(k *hestonValue, n int)
+
+func (k *hullWhiteSlopes) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *hullWhiteSlopes) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.y[2][done-1]
+		_ = k.y[3][done-1]
+		_ = k.y[4][done-1]
+		_ = k.y[5][done-1]
+		_ = k.dy[0][done-1]
+		_ = k.dy[1][done-1]
+		_ = k.dy[2][done-1]
+		_ = k.dy[3][done-1]
+		_ = k.dy[4][done-1]
+		_ = k.dy[5][done-1]
+		if level == vec.AVX512 {
+			hullWhiteSlopesAVX512(k, done)
+		} else {
+			hullWhiteSlopesAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func hullWhiteSlopesAVX512(k *hullWhiteSlopes, n int)
+
+//go:noescape
+func hullWhiteSlopesAVX2(k *hullWhiteSlopes, n int)
+
+func (k *jumpCumulant) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *jumpCumulant) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.s[done-1]
+		_ = k.out[done-1]
+		if level == vec.AVX512 {
+			jumpCumulantAVX512(k, done)
+		} else {
+			jumpCumulantAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func jumpCumulantAVX512(k *jumpCumulant, n int)
+
+//go:noescape
+func jumpCumulantAVX2(k *jumpCumulant, n int)
+
+func (k *jumpGradient) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *jumpGradient) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.re[0][done-1]
+		_ = k.im[0][done-1]
+		_ = k.re[1][done-1]
+		_ = k.im[1][done-1]
+		_ = k.re[2][done-1]
+		_ = k.im[2][done-1]
+		_ = k.re[3][done-1]
+		_ = k.im[3][done-1]
+		if level == vec.AVX512 {
+			jumpGradientAVX512(k, done)
+		} else {
+			jumpGradientAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func jumpGradientAVX512(k *jumpGradient, n int)
+
+//go:noescape
+func jumpGradientAVX2(k *jumpGradient, n int)
+
+func (k *jumpModulus) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *jumpModulus) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.out[done-1]
+		if level == vec.AVX512 {
+			jumpModulusAVX512(k, done)
+		} else {
+			jumpModulusAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func jumpModulusAVX512(k *jumpModulus, n int)
+
+//go:noescape
+func jumpModulusAVX2(k *jumpModulus, n int)
+
+func (k *jumpValue) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *jumpValue) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.re[0][done-1]
+		_ = k.im[0][done-1]
+		if level == vec.AVX512 {
+			jumpValueAVX512(k, done)
+		} else {
+			jumpValueAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func jumpValueAVX512(k *jumpValue, n int)
+
+//go:noescape
+func jumpValueAVX2(k *jumpValue, n int)
+
+func (k *pieceCumulant) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *pieceCumulant) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.s[done-1]
+		_ = k.bigD[done-1]
+		_ = k.out[done-1]
+		if level == vec.AVX512 {
+			pieceCumulantAVX512(k, done)
+		} else {
+			pieceCumulantAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func pieceCumulantAVX512(k *pieceCumulant, n int)
+
+//go:noescape
+func pieceCumulantAVX2(k *pieceCumulant, n int)
+
+func (k *pieceGradient) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *pieceGradient) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.re[0][done-1]
+		_ = k.im[0][done-1]
+		_ = k.endRe[done-1]
+		_ = k.endIm[done-1]
+		_ = k.re[1][done-1]
+		_ = k.im[1][done-1]
+		_ = k.re[2][done-1]
+		_ = k.im[2][done-1]
+		_ = k.re[3][done-1]
+		_ = k.im[3][done-1]
+		_ = k.re[4][done-1]
+		_ = k.im[4][done-1]
+		if level == vec.AVX512 {
+			pieceGradientAVX512(k, done)
+		} else {
+			pieceGradientAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func pieceGradientAVX512(k *pieceGradient, n int)
+
+//go:noescape
+func pieceGradientAVX2(k *pieceGradient, n int)
+
+func (k *pieceValue) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *pieceValue) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.endRe[done-1]
+		_ = k.endIm[done-1]
+		_ = k.re[0][done-1]
+		_ = k.im[0][done-1]
+		_ = k.re[1][done-1]
+		_ = k.im[1][done-1]
+		if level == vec.AVX512 {
+			pieceValueAVX512(k, done)
+		} else {
+			pieceValueAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func pieceValueAVX512(k *pieceValue, n int)
+
+//go:noescape
+func pieceValueAVX2(k *pieceValue, n int)
+
+func (k *shiftedProduct) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *shiftedProduct) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.u[done-1]
+		_ = k.byRe[done-1]
+		_ = k.byIm[done-1]
+		_ = k.re[done-1]
+		_ = k.im[done-1]
+		if level == vec.AVX512 {
+			shiftedProductAVX512(k, done)
+		} else {
+			shiftedProductAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func shiftedProductAVX512(k *shiftedProduct, n int)
+
+//go:noescape
+func shiftedProductAVX2(k *shiftedProduct, n int)

@@ -27,11 +27,11 @@ func (o *Objective) Jacobian(ctx context.Context, jac []float64) error {
 
 		clear(rest)
 		for k, p := range s.Penalties {
-			if p.A == f.Index {
-				rest[k] += p.Weight * chain
-			}
-			if p.B == f.Index {
-				rest[k] -= p.Weight * chain
+			switch _, slope := s.penalised(p, o.x[f.Index]); f.Index {
+			case p.A:
+				rest[k] = slope * chain
+			case p.B:
+				rest[k] = -slope * chain
 			}
 		}
 		if s.Anchor != nil {

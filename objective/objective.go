@@ -37,6 +37,8 @@ type Spec struct {
 	Correction []float64
 
 	Penalties []pricing.Penalty
+	// PenaltyScale multiplies the penalties: it is the error that the fit is expected to leave.
+	PenaltyScale float64
 	// Anchor, if set, is a point in coordinates; each AnchorWeights[j]*(u[j]-Anchor[j]) is a residual.
 	Anchor, AnchorWeights []float64
 }
@@ -143,12 +145,24 @@ func (o *Objective) Residuals(ctx context.Context, u, r []float64, withJacobian 
 	}
 	r = r[len(o.price):]
 	for k, p := range s.Penalties {
-		r[k] = p.Weight * (o.x[p.A] - o.x[p.B])
+		a, _ := s.penalised(p, o.x[p.A])
+		b, _ := s.penalised(p, o.x[p.B])
+		r[k] = a - b
 	}
 	for j, anchor := range s.Anchor {
 		r[len(s.Penalties)+j] = s.AnchorWeights[j] * (u[j] - anchor)
 	}
 	return nil
+}
+
+// penalised is one parameter's side of a penalty, and its slope.
+func (s *Spec) penalised(p pricing.Penalty, x float64) (value, slope float64) {
+	const least = 1e-4 // keeps the logarithm of 0 finite
+	weight := s.PenaltyScale * p.Weight
+	if p.Logarithmic {
+		return weight * math.Log(x+least), weight / (x + least)
+	}
+	return weight * x, weight
 }
 
 // reprice prices the quotes at o.x.

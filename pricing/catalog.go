@@ -13,7 +13,18 @@ type entry struct {
 }
 
 func catalog() []entry {
-	return []entry{{"heston", heston}, {"h1-hw", h1HW}}
+	return []entry{
+		{"heston", heston},
+		{"bates", bates},
+		{"heston-piecewise", hestonPiecewise},
+		{"heston-hw", hestonHW},
+		{"bates-hw", batesHW},
+		{"h1-hw", h1HW},
+		{"h2-hw", h2HW},
+		{"heston-cir", hestonCIR},
+		{"h1-cir", h1CIR},
+		{"h2-cir", h2CIR},
+	}
 }
 
 // Models returns the whole catalogue.

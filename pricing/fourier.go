@@ -16,6 +16,8 @@ type transform struct {
 	bind func(x []float64) cos.Function
 	// derivatives lists the parameters of the function's derivative rows, as places in x.
 	derivatives []int
+	// leastTolerance, over the forward, is where the function's own errors take over.
+	leastTolerance float64
 }
 
 // cosMethod prices European options from a characteristic function that has analytic derivatives
@@ -27,7 +29,7 @@ func cosMethod(newTransform func(params []Param) transform, analytic ...string) 
 		New: func(book *Book) (Pricer, error) {
 			p := &cosPricer{book: book, transform: newTransform(book.Params)}
 			for _, s := range stripsOf(book.Instruments) {
-				p.smiles = append(p.smiles, cosSmile{cos.NewSmile(s.expiry, s.strikes), s.members, smileTolerance(book, s)})
+				p.smiles = append(p.smiles, cosSmile{cos.NewSmile(s.expiry, s.strikes), s.members, max(smileTolerance(book, s), p.leastTolerance)})
 			}
 			return p, nil
 		},

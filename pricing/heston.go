@@ -2,8 +2,8 @@ package pricing
 
 import (
 	"fmt"
+	"slices"
 
-	"github.com/calibrate/calibrate/chf"
 	"github.com/calibrate/calibrate/cos"
 )
 
@@ -17,29 +17,35 @@ func hestonParams() []Param {
 	}
 }
 
-func hestonNames() []string { return []string{"v0", "kappa", "theta", "sigma", "rho"} }
-
-// setHeston reads the parameters that lead every model of the family.
-func setHeston(h *chf.Heston, x []float64) {
-	h.V0, h.Kappa, h.Theta, h.Sigma, h.Rho = x[0], x[1], x[2], x[3], x[4]
+// hestonNames are the parameters in which the family's closed forms have analytic derivatives.
+func hestonNames() []string {
+	return []string{"v0", "kappa", "theta", "sigma", "rho", "jump_rate", "jump_mean", "jump_sigma"}
 }
 
 func heston() *Model {
-	fourier := cosMethod(hestonTransform, hestonNames()...)
+	return hestonModel("Heston: stochastic variance, deterministic rates", hestonParams(), cosMethod(hestonTransform, hestonNames()...))
+}
+
+func bates() *Model {
+	params := slices.Concat(hestonParams(), jumpParams(Fitted))
+	return hestonModel("Bates: Heston with lognormal jumps", params, cosMethod(hestonTransform, hestonNames()...))
+}
+
+// hestonModel is a member of the family that is priced, and fitted, by a characteristic function.
+func hestonModel(summary string, params []Param, fourier Method) *Model {
+	simulation := hestonSimulation(independentOfFourier)
 	return &Model{
-		Summary:     "Heston: stochastic variance, deterministic rates",
-		Params:      hestonParams(),
-		Instruments: europeanContracts(),
-		Methods:     []Method{fourier},
-		Fit:         Recipe{Classes: []Class{optionClass()}, Search: fourier, Starts: hestonStarts, Remarks: feller},
+		Summary: summary, Params: params, Instruments: europeanContracts(), Methods: []Method{fourier, simulation},
+		Fit: Recipe{Classes: []Class{optionClass()}, Search: fourier, Validate: simulation, Starts: jumpStarts, Remarks: feller},
 	}
 }
 
-func hestonTransform([]Param) transform {
-	h := &chf.Heston{}
-	return transform{derivatives: []int{0, 1, 2, 3, 4}, bind: func(x []float64) cos.Function {
-		setHeston(h, x)
-		return h
+func hestonTransform(params []Param) transform {
+	f := newHestonFamily(params)
+	function := f.withJumps(&f.heston)
+	return transform{derivatives: f.places(hestonNames()...), bind: func(x []float64) cos.Function {
+		f.read(x)
+		return function
 	}}
 }
 

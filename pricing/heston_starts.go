@@ -4,7 +4,7 @@ import "math"
 
 // hestonStarts reads v0, kappa, theta, sigma and rho off the smiles. The first start explains them
 // best; the others are spread around it, ever the same for a given surface.
-func hestonStarts(quotes *Quotes, params []Param, held Params, n int) []Params {
+func hestonStarts(quotes *Quotes, _ []Param, held Params, n int) []Params {
 	smiles := readSmiles(quotes, make([]smile, 0, 16))
 	best := hestonGuess{v0: 0.04, kappa: 1.5, theta: 0.04, sigma: 0.5, rho: -0.5}
 	kappa, kappaHeld := held["kappa"]
@@ -29,11 +29,6 @@ func hestonStarts(quotes *Quotes, params []Param, held Params, n int) []Params {
 			guess = best.scatter(i)
 		}
 		starts[i] = Params{"v0": guess.v0, "kappa": guess.kappa, "theta": guess.theta, "sigma": guess.sigma, "rho": guess.rho}
-		for _, p := range params {
-			if value, ok := starts[i][p.Name]; ok {
-				starts[i][p.Name] = min(max(value, p.Bounds.Lo), p.Bounds.Hi)
-			}
-		}
 	}
 	return starts
 }

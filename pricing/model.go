@@ -56,17 +56,21 @@ type Recipe struct {
 	// Hold, if set, names further parameters to hold because these quotes cannot determine them,
 	// with a sentence that says so.
 	Hold func(quotes *Quotes) (held Params, why string)
-	// Penalties, if set, lists soft constraints that join the quotes' errors.
-	Penalties func(params []Param) []Penalty
+	// Narrow, if set, gives the values that are left to a free parameter once others are held.
+	Narrow func(free Param, held Params) Range
+	// Penalties, if set, lists soft constraints that join the quotes' errors. held has the values
+	// of the parameters that do not move.
+	Penalties func(params []Param, held []float64) []Penalty
 	// Remarks, if set, states facts about fitted values, such as Feller's condition.
 	Remarks func(values Params) []string
 }
 
-// Penalty pulls two parameters together. Its residual, Weight*(x[A]-x[B]), is in the quotes' unit
-// and counts as much as the same root-mean-square error over all the quotes.
+// Penalty pulls two parameters together. Its residual is Weight*(x[A]-x[B]) times the fit's own
+// root-mean-square error, so it steadies a fit to noisy quotes and leaves an exact fit alone.
 type Penalty struct {
-	A, B   int
-	Weight float64
+	A, B        int
+	Weight      float64
+	Logarithmic bool // it compares the logarithms of the two
 }
 
 // Layout lists the model's scalar parameters, in the order that its pricers take them. quotes may
@@ -79,6 +83,7 @@ func (m *Model) Layout(given Params, quotes *Quotes) ([]Param, error) {
 			return nil, err
 		}
 	}
+	params = settleOptional(params, given)
 	unknown := ""
 	for name := range given {
 		if Index(params, name) < 0 && (unknown == "" || name < unknown) {
@@ -92,6 +97,23 @@ func (m *Model) Layout(given Params, quotes *Quotes) ([]Param, error) {
 		}
 	}
 	return params, nil
+}
+
+func settleOptional(params []Param, given Params) []Param {
+	optional := func(p Param) bool { return p.Role == Optional }
+	if !slices.ContainsFunc(params, optional) {
+		return params
+	}
+	params = slices.Clone(params)
+	if !slices.ContainsFunc(params, func(p Param) bool { _, ok := given[p.Name]; return ok && optional(p) }) {
+		return slices.DeleteFunc(params, optional)
+	}
+	for i, p := range params {
+		if optional(p) {
+			params[i].Role = Fitted
+		}
+	}
+	return params
 }
 
 // Index finds a parameter by name, or returns -1.

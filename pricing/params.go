@@ -87,6 +87,7 @@ const (
 	Held                   // it stays at its Default, and the summary says so; pricing may omit it
 	External               // it comes from the user or from the rates stage
 	Structural             // it shapes the model, like a break date, and stays at its Default; never freed
+	Optional               // it is absent until one such parameter is given or freed; then all are Fitted
 )
 
 // Param describes one parameter of a model.

@@ -85,13 +85,23 @@ func TestHestonCasesFromBugReports(t *testing.T) {
 }
 
 func TestHybridReference(t *testing.T) {
-	for _, row := range reference.Table(t, "heston_hybrids.csv") {
-		if row["model"] != "h1-hw" || row.Number("rho_vr") != 0 {
-			continue
+	rows := reference.Table(t, "heston_hybrids.csv")
+	requests := make([]Request, len(rows))
+	for i, row := range rows {
+		requests[i] = requestFromRow(t, row)
+	}
+	worst := map[string]float64{}
+	for i, v := range mustValue(t, Simulation{}, requests...) {
+		row, in := rows[i], requests[i].Instrument
+		gap, allowed := 1e4*math.Abs(*v.Vol-row.Number("ref_vol")), 0.02
+		if v.Stderr != nil {
+			stderr := 1e4 * *v.Stderr / (in.Discount * in.black().Vega(*v.Vol))
+			allowed = 4*math.Hypot(stderr, row.Number("ref_stderr_bp")) + 1
+			worst[row["model"]+" stderr"] = max(worst[row["model"]+" stderr"], stderr)
 		}
-		v := mustValue(t, Simulation{}, requestFromRow(t, row))[0]
-		if gap := 1e4 * math.Abs(*v.Vol-row.Number("ref_vol")); gap > 0.002 {
-			t.Errorf("%v: %.4f bp off", row, gap)
+		if worst[row["model"]] = max(worst[row["model"]], gap); gap > allowed {
+			t.Errorf("%v: %.4f bp off; %.2f is allowed", row, gap, allowed)
 		}
 	}
+	t.Log("largest, in bp:", worst)
 }

@@ -85,6 +85,8 @@ func roleText(p pricing.Param) string {
 		return fmt.Sprintf("held at %g unless given or freed", p.Default)
 	case pricing.External:
 		return "given, or from the rates stage"
+	case pricing.Optional:
+		return "absent unless given or freed; then fitted: " + p.Bounds.String()
 	default:
 		return "never fitted"
 	}

@@ -46,6 +46,14 @@ func (k *squareRoot) runAt(_ vec.Level, n int) {
 	}
 }
 
+func (k *trapezoid) run(n int) { k.runAt(vec.Plain, n) }
+
+func (k *trapezoid) runAt(_ vec.Level, n int) {
+	for i := range n {
+		k.lane(i)
+	}
+}
+
 func (k *weightedStep) run(n int) { k.runAt(vec.Plain, n) }
 
 func (k *weightedStep) runAt(_ vec.Level, n int) {

@@ -150,6 +150,32 @@ func squareRootAVX512(k *squareRoot, n int)
 //go:noescape
 func squareRootAVX2(k *squareRoot, n int)
 
+func (k *trapezoid) run(n int) { k.runAt(vec.Best(), n) }
+
+func (k *trapezoid) runAt(level vec.Level, n int) {
+	done := 0
+	if level != vec.Plain && n >= vec.Lanes {
+		done = n &^ (vec.Lanes - 1)
+		_ = k.x[done-1]
+		_ = k.lastRoot[done-1]
+		_ = k.mean[done-1]
+		if level == vec.AVX512 {
+			trapezoidAVX512(k, done)
+		} else {
+			trapezoidAVX2(k, done)
+		}
+	}
+	for i := done; i < n; i++ {
+		k.lane(i)
+	}
+}
+
+//go:noescape
+func trapezoidAVX512(k *trapezoid, n int)
+
+//go:noescape
+func trapezoidAVX2(k *trapezoid, n int)
+
 func (k *weightedStep) run(n int) { k.runAt(vec.Best(), n) }
 
 func (k *weightedStep) runAt(level vec.Level, n int) {

@@ -1017,6 +1017,86 @@ done2:
 	VZEROUPPER
 	RET
 
+// func trapezoidAVX512(k *trapezoid, n int)
+TEXT ·trapezoidAVX512(SB), 0, $64-16
+	MOVQ k+0(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	XORQ CX, CX
+	MOVQ (trapezoid_x)(DI), SI
+	MOVQ (trapezoid_lastRoot)(DI), R8
+	MOVQ (trapezoid_mean)(DI), R9
+loop2:
+	LEAQ 16(CX), AX
+	CMPQ AX, n+8(FP)
+	JGT done2
+	VMOVUPD 0(SI)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z1
+	VSQRTPD Z0, Z0
+	VSQRTPD Z1, Z1
+	VMOVUPD 0(R8)(CX*8), Z2
+	VMOVUPD 64(R8)(CX*8), Z3
+	VADDPD Z0, Z2, Z2
+	VADDPD Z1, Z3, Z3
+	VMULPD.BCST constants<>+32(SB), Z2, Z2
+	VMULPD.BCST constants<>+32(SB), Z3, Z3
+	VMOVUPD Z2, 0(R9)(CX*8)
+	VMOVUPD Z3, 64(R9)(CX*8)
+	VMOVUPD Z0, 0(R8)(CX*8)
+	VMOVUPD Z1, 64(R8)(CX*8)
+	ADDQ $16, CX
+	JMP loop2
+done2:
+loop1:
+	LEAQ 8(CX), AX
+	CMPQ AX, n+8(FP)
+	JGT done1
+	VMOVUPD 0(SI)(CX*8), Z0
+	VSQRTPD Z0, Z0
+	VMOVUPD 0(R8)(CX*8), Z1
+	VADDPD Z0, Z1, Z1
+	VMULPD.BCST constants<>+32(SB), Z1, Z1
+	VMOVUPD Z1, 0(R9)(CX*8)
+	VMOVUPD Z0, 0(R8)(CX*8)
+	ADDQ $8, CX
+	JMP loop1
+done1:
+	VZEROUPPER
+	RET
+
+// func trapezoidAVX2(k *trapezoid, n int)
+TEXT ·trapezoidAVX2(SB), 0, $64-16
+	MOVQ k+0(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	XORQ CX, CX
+	MOVQ (trapezoid_x)(DI), SI
+	MOVQ (trapezoid_lastRoot)(DI), R8
+	MOVQ (trapezoid_mean)(DI), R9
+loop2:
+	LEAQ 8(CX), AX
+	CMPQ AX, n+8(FP)
+	JGT done2
+	VMOVUPD 0(SI)(CX*8), Y0
+	VMOVUPD 32(SI)(CX*8), Y1
+	VSQRTPD Y0, Y0
+	VSQRTPD Y1, Y1
+	VMOVUPD 0(R8)(CX*8), Y2
+	VMOVUPD 32(R8)(CX*8), Y3
+	VADDPD Y0, Y2, Y2
+	VADDPD Y1, Y3, Y3
+	VMULPD constants<>+32(SB), Y2, Y2
+	VMULPD constants<>+32(SB), Y3, Y3
+	VMOVUPD Y2, 0(R9)(CX*8)
+	VMOVUPD Y3, 32(R9)(CX*8)
+	VMOVUPD Y0, 0(R8)(CX*8)
+	VMOVUPD Y1, 32(R8)(CX*8)
+	ADDQ $8, CX
+	JMP loop2
+done2:
+	VZEROUPPER
+	RET
+
 // func weightedStepAVX512(k *weightedStep, n int)
 TEXT ·weightedStepAVX512(SB), 0, $64-16
 	MOVQ k+0(FP), DI

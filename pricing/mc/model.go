@@ -43,6 +43,12 @@ type Smile struct {
 	Strikes []float64
 }
 
+// IsItsControl reports whether the rates add no more than an independent Gaussian variance.
+func (m *Model) IsItsControl() bool {
+	r := &m.Rates
+	return !r.random() || !r.CIR && r.RhoSR == 0 && r.RhoVR == 0
+}
+
 func (m *Model) pieceAt(t float64) Piece {
 	for _, p := range m.Pieces {
 		if t < p.Until {

@@ -19,7 +19,7 @@ type paths struct {
 	normal, exponential, root []float64
 	increments                cir.Increments
 
-	variance []float64
+	variance, lastRoot []float64
 	// Given the variance, the log of the discounted share is normal with mean martingale -
 	// (explained + rest)/2 and variance rest.
 	martingale, explained, rest []float64
@@ -38,7 +38,7 @@ func newPaths(p *plan) *paths { return &paths{plan: p} }
 func (p *paths) reset(n int) {
 	rows := [...]*[]float64{
 		&p.normal, &p.exponential, &p.root, &p.increments.Integral, &p.increments.Martingale, &p.increments.Unexplained,
-		&p.variance, &p.martingale, &p.explained, &p.rest, &p.cross.sum, &p.cross.recent, &p.rateNoise.sum, &p.rateNoise.recent,
+		&p.variance, &p.lastRoot, &p.martingale, &p.explained, &p.rest, &p.cross.sum, &p.cross.recent, &p.rateNoise.sum, &p.rateNoise.recent,
 		&p.rate, &p.rateIntegral, &p.shareNoise, &p.total, &p.jumpLog, &p.jumpVariance,
 		&p.leg.Share, &p.leg.Discount, &p.leg.LogRatio, &p.leg.Deviation,
 	}
@@ -52,6 +52,7 @@ func (p *paths) reset(n int) {
 	}
 	p.n = n
 	floats.AddConst(p.V0, p.variance)
+	floats.AddConst(math.Sqrt(p.V0), p.lastRoot)
 	floats.AddConst(p.Rates.R0, p.rate)
 }
 
@@ -80,10 +81,10 @@ func (p *paths) advance(random *sim.Random, s *step) {
 	if !p.Rates.random() {
 		return
 	}
-	rootDt := math.Sqrt(s.dt)
-	(&squareRoot{x: p.increments.Integral, root: p.root}).run(p.n)
-	p.cross.add(s.bondVol, p.root, rootDt)
+	(&trapezoid{x: p.variance, lastRoot: p.lastRoot, mean: p.root}).run(p.n)
+	p.cross.add(s.bondVol, p.root, s.dt)
 	if p.Rates.CIR {
+		(&squareRoot{x: p.increments.Integral, root: p.root}).run(p.n)
 		floats.Add(p.total, p.increments.Integral)
 		random.Draw(p.normal, p.exponential)
 		s.rate.Advance(p.rate, p.normal, p.exponential, &p.increments)
@@ -91,7 +92,7 @@ func (p *paths) advance(random *sim.Random, s *step) {
 		k.run(p.n)
 	}
 	if p.Rates.CIR || p.Rates.RhoVR != 0 {
-		p.rateNoise.add(s.bondVol, p.normal, rootDt)
+		p.rateNoise.add(s.bondVol, p.normal, math.Sqrt(s.dt))
 	}
 }
 
@@ -129,6 +130,15 @@ func (k *shareStep) lane(i int) {
 	k.martingale[i] += k.rho * k.noise[i]
 	k.explained[i] += explained
 	k.rest[i] += k.integral[i] - explained
+}
+
+// trapezoid averages sqrt(x) over a step. The root of the average would be too high where x is near 0.
+type trapezoid struct{ x, lastRoot, mean []float64 }
+
+func (k *trapezoid) lane(i int) {
+	root := math.Sqrt(k.x[i])
+	k.mean[i] = 0.5 * (k.lastRoot[i] + root)
+	k.lastRoot[i] = root
 }
 
 type squareRoot struct{ x, root []float64 }

@@ -40,11 +40,13 @@ func (s *Simulator) Price(ctx context.Context, m *Model) ([][]Estimate, error) {
 		s.grid = needed
 	}
 	p := newPlan(m, s.Smiles, s.grid, s.Control != nil)
-	means, err := sim.Run(ctx, sim.Config{Paths: s.Paths, Seed: s.Seed, Workers: s.Workers}, p.outputs, func() sim.Sampler {
-		return newPaths(p).sample
-	})
-	if err != nil {
-		return nil, err
+	var means *sim.Means
+	var err error
+	if !p.controlled || !m.IsItsControl() {
+		config := sim.Config{Paths: s.Paths, Seed: s.Seed, Workers: s.Workers}
+		if means, err = sim.Run(ctx, config, p.outputs, func() sim.Sampler { return newPaths(p).sample }); err != nil {
+			return nil, err
+		}
 	}
 	estimates := make([][]Estimate, len(p.stops))
 	for i := range p.stops {
@@ -59,9 +61,16 @@ func (s *Simulator) Price(ctx context.Context, m *Model) ([][]Estimate, error) {
 	return estimates, nil
 }
 
+// estimate reads an expiry's values off the means, which are nil if the control is all there is to know.
 func (p *plan) estimate(s *stop, means *sim.Means, exact []float64) []Estimate {
-	unseen := p.rarePayoff(s) / float64(means.Paths)
 	estimates := make([]Estimate, len(s.Strikes))
+	if means == nil {
+		for i, value := range exact {
+			estimates[i].Value = value
+		}
+		return estimates
+	}
+	unseen := p.rarePayoff(s) / float64(means.Paths)
 	for i, strike := range s.Strikes {
 		output := s.output + pathControls + i
 		controls := []int{output + len(s.Strikes), s.output + parityControl, s.output + martingaleControl, s.output + restControl, s.output + squareControl}
