@@ -46,36 +46,36 @@ const (
 // Options control a calibration. The zero value gives the command's defaults.
 type Options struct {
 	// Model is a name from the catalogue; empty chooses it from the quotes.
-	Model string
+	Model string `json:"model,omitempty"`
 
-	Fix    pricing.Params           // parameters to hold, over those of the market
-	Free   []string                 // parameters to fit that are otherwise held
-	Bounds map[string]pricing.Range // limits in place of the model's own
-	Start  pricing.Params           // values to start from, such as a previous result's
+	Fix    pricing.Params           `json:"fix,omitempty"`    // parameters to hold, over those of the market
+	Free   []string                 `json:"free,omitempty"`   // parameters to fit that are otherwise held
+	Bounds map[string]pricing.Range `json:"bounds,omitempty"` // limits in place of the model's own
+	Start  pricing.Params           `json:"start,omitempty"`  // values to start from, such as a previous result's
 
 	// AnchorBP, if positive, penalises moving from Start: a factor of e in a positive parameter, or
 	// 1 in a correlation, costs as much as this root-mean-square error in basis points.
-	AnchorBP float64
+	AnchorBP float64 `json:"anchor_bp,omitempty"`
 	// Rates, if set, stands for the first stage of a two-stage fit, so that many fits can share
 	// one. It is the result of the model's Fit.RatesModel.
-	Rates *Result
+	Rates *Result `json:"rates,omitempty"`
 
-	Optimizer Optimizer // empty is Auto
-	Weights   Weights   // empty is EqualWeights
-	Loss      Loss      // empty is Squares
-	Starts    int       // starting points; 0 is several, and more if those disagree
-	Workers   int       // goroutines; 0 uses all cores. The result does not depend on it.
+	Optimizer Optimizer `json:"optimizer,omitempty"` // empty is Auto
+	Weights   Weights   `json:"weights,omitempty"`   // empty is EqualWeights
+	Loss      Loss      `json:"loss,omitempty"`      // empty is Squares
+	Starts    int       `json:"starts,omitempty"`    // starting points; 0 is several, and more if those disagree
+	Workers   int       `json:"workers,omitempty"`   // goroutines; 0 uses all cores. The result does not depend on it.
 
-	SkipValidation bool
-	Paths          int     // Monte Carlo paths of the validation; 0 is the default
-	Seed           uint64  // of every simulation
-	ToleranceBP    float64 // gap that validation allows beyond noise; 0 is the default of the quotes' unit
+	SkipValidation bool    `json:"skip_validation,omitempty"`
+	Paths          int     `json:"paths,omitempty"`        // Monte Carlo paths of the validation; 0 is the default
+	Seed           uint64  `json:"seed,omitempty"`         // of every simulation
+	ToleranceBP    float64 `json:"tolerance_bp,omitempty"` // gap that validation allows beyond noise; 0 is the default of the quotes' unit
 
 	// Sensitivities asks for Quote.Sensitivity.
-	Sensitivities bool
+	Sensitivities bool `json:"sensitivities,omitempty"`
 
 	// MaxRMSEBP, if positive, fails a fit with a larger error.
-	MaxRMSEBP float64
+	MaxRMSEBP float64 `json:"max_rmse_bp,omitempty"`
 }
 
 // The largest options that are accepted.
