@@ -1038,8 +1038,8 @@ loop2:
 	VMOVUPD 64(R8)(CX*8), Z3
 	VADDPD Z0, Z2, Z2
 	VADDPD Z1, Z3, Z3
-	VMULPD.BCST constants<>+32(SB), Z2, Z2
-	VMULPD.BCST constants<>+32(SB), Z3, Z3
+	VMULPD.BCST constants<>+0(SB), Z2, Z2
+	VMULPD.BCST constants<>+0(SB), Z3, Z3
 	VMOVUPD Z2, 0(R9)(CX*8)
 	VMOVUPD Z3, 64(R9)(CX*8)
 	VMOVUPD Z0, 0(R8)(CX*8)
@@ -1055,7 +1055,7 @@ loop1:
 	VSQRTPD Z0, Z0
 	VMOVUPD 0(R8)(CX*8), Z1
 	VADDPD Z0, Z1, Z1
-	VMULPD.BCST constants<>+32(SB), Z1, Z1
+	VMULPD.BCST constants<>+0(SB), Z1, Z1
 	VMOVUPD Z1, 0(R9)(CX*8)
 	VMOVUPD Z0, 0(R8)(CX*8)
 	ADDQ $8, CX
@@ -1085,8 +1085,8 @@ loop2:
 	VMOVUPD 32(R8)(CX*8), Y3
 	VADDPD Y0, Y2, Y2
 	VADDPD Y1, Y3, Y3
-	VMULPD constants<>+32(SB), Y2, Y2
-	VMULPD constants<>+32(SB), Y3, Y3
+	VMULPD constants<>+0(SB), Y2, Y2
+	VMULPD constants<>+0(SB), Y3, Y3
 	VMOVUPD Y2, 0(R9)(CX*8)
 	VMOVUPD Y3, 32(R9)(CX*8)
 	VMOVUPD Y0, 0(R8)(CX*8)
