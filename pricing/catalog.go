@@ -24,6 +24,10 @@ func catalog() []entry {
 		{"heston-cir", hestonCIR},
 		{"h1-cir", h1CIR},
 		{"h2-cir", h2CIR},
+		{"bs-cir", bsCIR},
+		{"bs-cir-mc", bsCIRInFull},
+		{"cev-hw", cevHW},
+		{"cev-hw-mc", cevHWInFull},
 	}
 }
 

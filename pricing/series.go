@@ -1,0 +1,115 @@
+package pricing
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/calibrate/calibrate/internal/sim"
+	"github.com/calibrate/calibrate/pricing/mc"
+)
+
+// series is the calls and puts of a book that differ in nothing but their strikes.
+type series struct {
+	strip
+	start   float64 // when the strikes are set; 0 but for forward-start options
+	prepaid float64 // the forward times the discount
+}
+
+func seriesOf(options []Instrument) []series {
+	var all []series
+	places := map[[3]float64]int{}
+	for i := range options {
+		in := &options[i]
+		prepaid := in.Forward * in.Discount
+		key := [3]float64{in.Start, in.Expiry, prepaid}
+		if _, seen := places[key]; !seen {
+			places[key], all = len(all), append(all, series{strip{expiry: in.Expiry}, in.Start, prepaid})
+		}
+		s := &all[places[key]]
+		s.members, s.strikes = append(s.members, i), append(s.strikes, in.Strike/in.Forward)
+	}
+	return all
+}
+
+// each is the value of a function at each strike.
+func (s *series) each(value func(strike float64) float64) []float64 {
+	values := make([]float64, len(s.strikes))
+	for i, strike := range s.strikes {
+		values[i] = value(strike)
+	}
+	return values
+}
+
+// formulaMethod prices options from an approximation of their time values on a unit forward. It
+// leaves a price outside the no-arbitrage bounds as it is, so that a fit keeps its slope, and warns.
+func formulaMethod(name, summary string, timeValues func(x []float64, s *series) []float64) Method {
+	return Method{Name: name, Summary: summary, New: func(book *Book) (Pricer, error) {
+		return newSeriesPricer(book, func(_ context.Context, x []float64, s *series, out *Values) error {
+			for at, value := range timeValues(x, s) {
+				i := s.members[at]
+				out.Price[i] = book.Instruments[i].fromTimeValue(value)
+				if excess := s.beyondBounds(s.strikes[at], value); out.Warn != nil && excess > fullAccuracy {
+					out.Warn(i, fmt.Sprintf("method %s breaks down: its price lies %.3g outside the no-arbitrage bounds; use -method mc", name, excess*s.prepaid))
+				}
+			}
+			return nil
+		}), nil
+	}}
+}
+
+// beyondBounds is positive for a time value that allows an arbitrage.
+func (s *series) beyondBounds(strike, value float64) float64 {
+	least := 0.0
+	if s.start > 0 { // with random rates, today's forwards give such a call no intrinsic value
+		least = math.Min(strike-1, 0)
+	}
+	return max(least-value, value-min(strike, 1))
+}
+
+// seriesSimulation is the method "mc" of a model that simulates one series at a time.
+func seriesSimulation(timeValues func(ctx context.Context, x []float64, s *series, config sim.Config) ([]mc.Estimate, error)) Method {
+	return Method{Name: "mc", Summary: "conditional Monte Carlo", Simulated: true, New: func(book *Book) (Pricer, error) {
+		return newSeriesPricer(book, func(ctx context.Context, x []float64, s *series, out *Values) error {
+			estimates, err := timeValues(ctx, x, s, sim.Config(book.Simulation))
+			for at, e := range estimates {
+				i := s.members[at]
+				out.Price[i] = book.Instruments[i].fromTimeValue(e.Value)
+				if out.Stderr != nil {
+					out.Stderr[i] = s.prepaid * e.Stderr
+				}
+			}
+			return err
+		}), nil
+	}}
+}
+
+type seriesPricer struct {
+	series []series
+	price  func(ctx context.Context, x []float64, s *series, out *Values) error
+}
+
+func newSeriesPricer(book *Book, price func(context.Context, []float64, *series, *Values) error) Pricer {
+	return &seriesPricer{seriesOf(book.Instruments), price}
+}
+
+func (p *seriesPricer) Price(ctx context.Context, x []float64, out *Values) error {
+	for i := range p.series {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := p.price(ctx, x, &p.series[i], out); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// simulatedInFull turns a model that is fitted and priced by a formula into the one that its
+// simulation defines: the fit then corrects the formula by that simulation.
+func simulatedInFull(m *Model) *Model {
+	simulation := m.Fit.Validate
+	m.Summary += ", fitted and priced by simulation"
+	m.Methods, m.Fit.Exact, m.Fit.FullModel = []Method{simulation}, &simulation, ""
+	return m
+}
