@@ -38,6 +38,7 @@ func h2CIR() *Model {
 
 func hestonCIR() *Model {
 	m := fullModel(cirHybrid("Heston with CIR rates: the full model", effectiveMethod()))
+	m.Methods = append(m.Methods, shortHestonMethod())
 	return m
 }
 

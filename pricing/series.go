@@ -2,8 +2,6 @@ package pricing
 
 import (
 	"context"
-	"fmt"
-	"math"
 
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/pricing/mc"
@@ -41,56 +39,17 @@ func (s *series) each(value func(strike float64) float64) []float64 {
 	return values
 }
 
-// formulaMethod prices options from an approximation of their time values on a unit forward. It
-// leaves a price outside the no-arbitrage bounds as it is, so that a fit keeps its slope, and warns.
-func formulaMethod(name, summary string, timeValues func(x []float64, s *series) []float64) Method {
+// seriesMethod prices a book one series at a time.
+func seriesMethod(name, summary string, price func(ctx context.Context, book *Book, x []float64, s *series, out *Values) error) Method {
 	return Method{Name: name, Summary: summary, New: func(book *Book) (Pricer, error) {
-		return newSeriesPricer(book, func(_ context.Context, x []float64, s *series, out *Values) error {
-			for at, value := range timeValues(x, s) {
-				i := s.members[at]
-				out.Price[i] = book.Instruments[i].fromTimeValue(value)
-				if excess := s.beyondBounds(s.strikes[at], value); out.Warn != nil && excess > fullAccuracy {
-					out.Warn(i, fmt.Sprintf("method %s breaks down: its price lies %.3g outside the no-arbitrage bounds; use -method mc", name, excess*s.prepaid))
-				}
-			}
-			return nil
-		}), nil
-	}}
-}
-
-// beyondBounds is positive for a time value that allows an arbitrage.
-func (s *series) beyondBounds(strike, value float64) float64 {
-	least := 0.0
-	if s.start > 0 { // with random rates, today's forwards give such a call no intrinsic value
-		least = math.Min(strike-1, 0)
-	}
-	return max(least-value, value-min(strike, 1))
-}
-
-// seriesSimulation is the method "mc" of a model that simulates one series at a time.
-func seriesSimulation(timeValues func(ctx context.Context, x []float64, s *series, config sim.Config) ([]mc.Estimate, error)) Method {
-	return Method{Name: "mc", Summary: "conditional Monte Carlo", Simulated: true, New: func(book *Book) (Pricer, error) {
-		return newSeriesPricer(book, func(ctx context.Context, x []float64, s *series, out *Values) error {
-			estimates, err := timeValues(ctx, x, s, sim.Config(book.Simulation))
-			for at, e := range estimates {
-				i := s.members[at]
-				out.Price[i] = book.Instruments[i].fromTimeValue(e.Value)
-				if out.Stderr != nil {
-					out.Stderr[i] = s.prepaid * e.Stderr
-				}
-			}
-			return err
-		}), nil
+		return &seriesPricer{book, seriesOf(book.Instruments), price}, nil
 	}}
 }
 
 type seriesPricer struct {
+	book   *Book
 	series []series
-	price  func(ctx context.Context, x []float64, s *series, out *Values) error
-}
-
-func newSeriesPricer(book *Book, price func(context.Context, []float64, *series, *Values) error) Pricer {
-	return &seriesPricer{seriesOf(book.Instruments), price}
+	price  func(ctx context.Context, book *Book, x []float64, s *series, out *Values) error
 }
 
 func (p *seriesPricer) Price(ctx context.Context, x []float64, out *Values) error {
@@ -98,11 +57,51 @@ func (p *seriesPricer) Price(ctx context.Context, x []float64, out *Values) erro
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := p.price(ctx, x, &p.series[i], out); err != nil {
+		if err := p.price(ctx, p.book, x, &p.series[i], out); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// formulaMethod prices options from an approximation of their time values on a unit forward.
+func formulaMethod(name, summary string, timeValues func(x []float64, s *series) []float64) Method {
+	return seriesMethod(name, summary, func(_ context.Context, book *Book, x []float64, s *series, out *Values) error {
+		s.store(timeValues(x, s), book, out)
+		return nil
+	})
+}
+
+// store turns approximate time values into prices. One outside the no-arbitrage bounds gets a
+// warning, but stays as it is, so that a fit keeps its slope there.
+func (s *series) store(timeValues []float64, book *Book, out *Values) {
+	for at, i := range s.members {
+		value, strike, least := timeValues[at], s.strikes[at], 0.0
+		out.Price[i] = book.Instruments[i].fromTimeValue(value)
+		if s.start > 0 { // with random rates, today's forwards give such a call no intrinsic value
+			least = min(strike-1, 0)
+		}
+		if excess := max(least-value, value-min(strike, 1)); out.Warn != nil && excess > fullAccuracy {
+			out.Warn(i, "the approximation breaks down: its price is outside the no-arbitrage bounds; use -method mc")
+		}
+	}
+}
+
+// seriesSimulation is the method "mc" of a model that simulates one series at a time.
+func seriesSimulation(timeValues func(ctx context.Context, x []float64, s *series, config sim.Config) ([]mc.Estimate, error)) Method {
+	method := seriesMethod("mc", "conditional Monte Carlo", func(ctx context.Context, book *Book, x []float64, s *series, out *Values) error {
+		estimates, err := timeValues(ctx, x, s, sim.Config(book.Simulation))
+		for at, e := range estimates {
+			i := s.members[at]
+			out.Price[i] = book.Instruments[i].fromTimeValue(e.Value)
+			if out.Stderr != nil {
+				out.Stderr[i] = s.prepaid * e.Stderr
+			}
+		}
+		return err
+	})
+	method.Simulated = true
+	return method
 }
 
 // simulatedInFull turns a model that is fitted and priced by a formula into the one that its

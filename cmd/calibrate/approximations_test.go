@@ -37,7 +37,7 @@ func (p paperTable) price(t *testing.T, method string) []reference.Row {
 	var stdout, stderr strings.Builder
 	status := run(t.Context(), []string{"price", "-instruments", path, "-model", p.model, "-method", method}, &stdout, &stderr)
 	records, err := csv.NewReader(strings.NewReader(stdout.String())).ReadAll()
-	if status != 0 || err != nil || len(records) != len(rows)+1 {
+	if status != 0 || stderr.Len() > 0 || err != nil || len(records) != len(rows)+1 {
 		t.Fatalf("status %d, %d records (%v): %s", status, len(records), err, &stderr)
 	}
 	for i, row := range rows {
@@ -59,6 +59,9 @@ func TestApproximationsMeetTheirTables(t *testing.T) {
 	forwardStarts := paperTable{"bs_cir_forward_start.csv", "bs-cir", "forward-start", cirTerms(map[string]string{
 		"strike": "alpha", "start": "determination_time", "sigma": "sigma",
 	})}
+	heston := paperTable{"heston_cir_short.csv", "heston-cir", "call", cirTerms(map[string]string{
+		"strike": "strike", "v0": "v0", "kappa": "gamma_v", "theta": "theta_v", "sigma": "eta_v", "rho": "nu",
+	})}
 	cev := paperTable{"cev_hull_white.csv", "cev-hw", "call", map[string]string{
 		"spot": "spot", "strike": "strike", "expiry": "maturity", "rate": "flat_forward_rate",
 		"nu": "nu", "beta": "beta", "rho_sr": "rho", "rate_kappa": "hw_kappa", "rate_sigma": "hw_xi",
@@ -77,6 +80,8 @@ func TestApproximationsMeetTheirTables(t *testing.T) {
 		{forwardStarts, "mm", "mm_exact", 1e-6},
 		{forwardStarts, "mm", "benchmark", 0.011},
 		{forwardStarts, "mc", "benchmark", 2e-4},
+		{heston, "mm", "mm_exact", 1e-6},
+		{heston, "mm", "benchmark", 0.004},
 		{cev, "expansion", "price", 1e-6},
 		{cev, "mc", "benchmark", 2e-4},
 	} {
