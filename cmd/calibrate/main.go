@@ -51,6 +51,8 @@ func commands() []command {
 	return []command{
 		fitCommand(),
 		priceCommand(),
+		batchCommand(),
+		workerCommand(),
 		modelsCommand(),
 		inspectCommand(),
 		templateCommand(),
@@ -64,7 +66,9 @@ func commands() []command {
 type console struct{ stdout, stderr io.Writer }
 
 func (c console) warn(text string) { fmt.Fprintln(c.stderr, "warning:", report.Line(text)) }
-func (c console) fail(err error)   { fmt.Fprintln(c.stderr, "calibrate:", report.Line(err.Error())) }
+func (c console) fail(err error) {
+	fmt.Fprintln(c.stderr, "calibrate:", report.Line(hidePasswords(err.Error())))
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -83,10 +87,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		return exitOK
 	}
-	if ctx.Err() != nil {
-		err = fmt.Errorf("stopped: %w", context.Cause(ctx))
+	if !errors.Is(err, errLogged) {
+		err = orStopped(ctx, err)
+		c.fail(err)
 	}
-	c.fail(err)
 	switch {
 	case errors.Is(err, errRejected):
 		return exitRejected
@@ -94,6 +98,14 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return exitBadInput
 	}
 	return exitFailure
+}
+
+// orStopped blames a signal for whatever error it brought about.
+func orStopped(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return fmt.Errorf("stopped: %w", context.Cause(ctx))
+	}
+	return err
 }
 
 func dispatch(ctx context.Context, c console, args []string) (err error) {

@@ -12,7 +12,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
+
+// A temporary file's name has random text between these.
+const tempPrefix, tempSuffix = ".calibrate-", ".tmp"
 
 // Write replaces the file at path with what write produces. If write fails or ctx ends, the file
 // is left as it was. An existing file keeps its permissions, and a symbolic link stays a link.
@@ -34,6 +38,16 @@ func Check(path string) error {
 		err = errors.Join(temp.Close(), os.Remove(temp.Name()))
 	}
 	return describe(path, err)
+}
+
+// Sweep removes the temporary files that a killed process left in dir. No Write to dir may be running.
+func Sweep(dir string) {
+	entries, _ := os.ReadDir(dir) // what cannot be removed does no harm
+	for _, entry := range entries {
+		if name := entry.Name(); strings.HasPrefix(name, tempPrefix) && strings.HasSuffix(name, tempSuffix) {
+			_ = os.Remove(filepath.Join(dir, name))
+		}
+	}
 }
 
 func replace(ctx context.Context, path string, write func(io.Writer) error) (err error) {
@@ -70,7 +84,7 @@ func createTemp(path string) (*os.File, error) {
 	if statErr == nil && old.IsDir() {
 		return nil, errors.New("it is a folder")
 	}
-	name := filepath.Join(filepath.Dir(path), ".calibrate-"+rand.Text()+".tmp")
+	name := filepath.Join(filepath.Dir(path), tempPrefix+rand.Text()+tempSuffix)
 	temp, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil && statErr == nil {
 		_ = temp.Chmod(old.Mode().Perm()) // some file systems have no permissions
