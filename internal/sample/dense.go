@@ -13,6 +13,22 @@ import (
 // WriteDense writes a tidy CSV of 2,400 noisy Heston vols, the size of a whole listed chain.
 func WriteDense(ctx context.Context, w io.Writer) error {
 	const expiries, strikes, noiseBP = 40, 60, 15
+	requests := hestonGrid(expiries, strikes, 1)
+	vols, err := noisyVols(ctx, requests, noiseBP)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, "expiry,strike,vol,forward,discount")
+	for i, vol := range vols {
+		in := requests[i].Instrument
+		fmt.Fprintf(out, "%.12g,%g,%.6f,%.12g,%.12g\n", in.Expiry, in.Strike, vol, in.Forward, in.Discount)
+	}
+	return out.Flush()
+}
+
+// hestonGrid asks for calls from two weeks to five years, with strikes rounded to 1/perUnit.
+func hestonGrid(expiries, strikes int, perUnit float64) []pricing.Request {
 	params := pricing.Params{}
 	for _, p := range truth() {
 		if !p.given {
@@ -25,22 +41,12 @@ func WriteDense(ctx context.Context, w io.Writer) error {
 		discount := math.Exp(-zeroRate(t) * t)
 		forward := spot * math.Exp(-div*t) / discount
 		for j := range strikes {
-			deviations := -2.5 + 4*float64(j)/(strikes-1)
+			deviations := -2.5 + 4*float64(j)/float64(max(strikes-1, 1))
 			requests = append(requests, pricing.Request{Model: "heston", Params: params, Instrument: pricing.Instrument{
 				Kind: pricing.Call, Expiry: t, Forward: forward, Discount: discount,
-				Strike: math.Round(forward * math.Exp(deviations*0.17*math.Sqrt(t))),
+				Strike: round(forward*math.Exp(deviations*0.17*math.Sqrt(t)), perUnit),
 			}})
 		}
 	}
-	vols, err := noisyVols(ctx, requests, noiseBP)
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	fmt.Fprintln(out, "expiry,strike,vol,forward,discount")
-	for i, vol := range vols {
-		in := requests[i].Instrument
-		fmt.Fprintf(out, "%.12g,%g,%.6f,%.12g,%.12g\n", in.Expiry, in.Strike, vol, in.Forward, in.Discount)
-	}
-	return out.Flush()
+	return requests
 }

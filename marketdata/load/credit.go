@@ -3,7 +3,6 @@ package load
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
@@ -15,7 +14,6 @@ const standardRecovery = 0.4
 func (t *table) readDefaultSwaps() {
 	spreads := t.find(roleSpread, rolePrice, roleLast, roleRate)
 	if spreads == nil {
-		t.checkRepeats()
 		t.failHeader("the header has no spread_bp column", "default swaps need maturity and spread_bp")
 		return
 	}
@@ -54,7 +52,7 @@ func (t *table) readNamesAcross() {
 	columns := t.nameColumns()
 	names := make([]string, len(columns))
 	for i, c := range columns {
-		names[i] = strings.ToLower(c.text)
+		names[i] = plainName(c.text)
 	}
 	chosen := slices.Index(names, t.chooseName(names, columns[0]))
 	if chosen < 0 {

@@ -17,15 +17,24 @@ const (
 	minDecimalRate = -0.05
 )
 
-// readCurve reads the one curve. A table made for it comes before one that holds quotes too.
+// readCurve reads the one curve.
 func (r *reader) readCurve() {
-	for _, withQuotes := range [...]bool{false, true} {
-		for _, t := range r.tables {
-			if t.layout.curve != nil && (t.layout.quotes != nil) == withQuotes && (!withQuotes || r.curveFrom == "") && r.err == nil {
-				t.layout.curve(t)
-			}
-		}
+	tables := slices.DeleteFunc(slices.Clone(r.tables), func(t *table) bool { return t.layout.curve == nil })
+	slices.SortStableFunc(tables, func(t, u *table) int { return u.curveStanding() - t.curveStanding() })
+	for _, t := range tables {
+		t.layout.curve(t)
 	}
+}
+
+// curveStanding puts a curve that the user picked first, and one that stands beside quotes last.
+func (t *table) curveStanding() int {
+	switch {
+	case t.layout.quotes != nil:
+		return 0
+	case !t.picked:
+		return 1
+	}
+	return 2
 }
 
 // pillar is the cell of one point of a curve.
@@ -54,7 +63,7 @@ func (t *table) readCurveDown() {
 			t.drop(row, c, "no maturity")
 		}
 	}
-	t.buildCurve(pillars, t.curveType(c.role, !cell.IsNumber(t.sample(when)) && !isDate(t.sample(when))), c)
+	t.buildCurve(pillars, t.curveType(c.role, isTenor(t.sample(when)) || when.units != nil), c)
 }
 
 // readCurveAcross reads one row with a column for each maturity.
@@ -72,12 +81,12 @@ func (t *table) readCurveAcross() {
 	t.buildCurve(pillars, t.curveType("", true), t.axisColumns()...)
 }
 
-// isTreasuryHeader knows the US Treasury's spelling of maturities, and its 20 and 30 years.
+// isTreasuryHeader knows how the US Treasury and the Federal Reserve spell its maturities.
 func (t *table) isTreasuryHeader() bool {
 	has := func(text string) bool {
 		return slices.ContainsFunc(t.axis, func(l label) bool { return strings.EqualFold(l.text, text) })
 	}
-	return has("3 mo") && has("10 yr")
+	return has("3 mo") && has("10 yr") || has("dgs10")
 }
 
 // curveType decides what a column of that role holds. Markets quote par rates by tenor; rates by year
@@ -124,17 +133,16 @@ func (t *table) settleRateUnit(columns ...*column) {
 }
 
 func (t *table) buildCurve(cells []pillar, kind role, columns ...*column) {
-	if t.options.Rate != nil {
-		t.assume("-rate replaces this curve.")
+	if first := t.curveFrom; t.options.Rate != nil || first != nil && first.curveStanding() > t.curveStanding() {
+		t.assume("this curve is not used, since -rate or another curve is given.")
 		for _, p := range cells {
-			t.drop(p.row, p.column, "replaced by -rate")
+			t.drop(p.row, p.column, "another curve")
 		}
 		return
+	} else if first != nil {
+		t.failHeader("this is a second curve, after that in "+first.Place(), "pick one by adding -quotes FILE#Sheet, or leave one out")
 	}
-	if t.curveFrom != "" {
-		t.failHeader("this is a second curve, after that in "+t.curveFrom, "pick the sheets to read, each with -quotes FILE#Sheet")
-	}
-	if t.curveFrom = t.Place(); kind != roleDiscount {
+	if t.curveFrom = t; kind != roleDiscount {
 		t.settleRateUnit(columns...)
 	}
 	points := t.curvePoints(cells, kind)
@@ -198,26 +206,6 @@ func (t *table) curveOf(points []marketdata.ParRate, kind role) (*marketdata.Cur
 		t.assume("zero rates compound continuously.")
 	}
 	return marketdata.NewCurve(pillars)
-}
-
-// readForwards reads the share's forward at each expiry.
-func (t *table) readForwards(when, forward *column) {
-	if t.typical(forward) < maxDecimalRate || t.saysCurve() && t.typical(forward) < 20 {
-		t.failHeader("a curve of forward rates is not read", "give discount, zero or par")
-	}
-	var points []marketdata.ForwardPoint
-	if t.market.Spot > 0 {
-		points = append(points, marketdata.ForwardPoint{Forward: t.market.Spot, Discount: 1})
-	}
-	for _, row := range t.rows {
-		if expiry, _ := t.years(row, when); expiry > 0 && t.positive(row, forward) > 0 {
-			points = append(points, marketdata.ForwardPoint{Expiry: expiry, Forward: t.positive(row, forward), Discount: 1})
-		}
-	}
-	var err error
-	if t.forwards, err = marketdata.NewForwards(points); err != nil {
-		t.failHeader("the forwards are missing or repeat an expiry", "give each expiry one forward")
-	}
 }
 
 // frequencyAt reads a count of payments a year, or is 0.

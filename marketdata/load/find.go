@@ -15,6 +15,9 @@ const (
 	maxTables    = 1000
 )
 
+// titleRows is how far above a header its title may stand.
+const titleRows = 6
+
 // findTables finds every table and loose fact. A sheet that holds neither is an error if the user
 // plainly meant it to be read, and otherwise passed over aloud.
 func (r *reader) findTables() {
@@ -190,7 +193,7 @@ func (p *page) tableOf(row int, columns []*column, lastData int, shared bool) *t
 		return nil
 	}
 	t := &table{page: p, header: row, columns: columns, rows: p.below(row, 3), title: words(p.Name)}
-	for i := max(lastData+1, row-6); i < row; i++ {
+	for i := max(lastData+1, row-titleRows); i < row; i++ {
 		for col, text := range p.Rows[i] {
 			if !shared || t.spans(col) {
 				t.title = append(t.title, words(text)...)
@@ -266,7 +269,10 @@ func (t *table) isNote(filled []string) bool {
 			return true
 		}
 	}
-	if len(filled) == 2 && isFact(parseHeader(first).role) && t.axis == nil {
+	if len(filled) == 1 && len(t.columns) > 2 && first != sheet.NoValue && !cell.IsNumber(first) {
+		return true
+	}
+	if r := parseHeader(first).role; len(filled) == 2 && (isFact(r) || r == roleExpiry) && t.axis == nil {
 		return true
 	}
 	return !slices.ContainsFunc(filled, func(text string) bool {

@@ -32,19 +32,24 @@ func (t *table) parseLabel(c *column) (label, bool) {
 	if l.isTime = isDate(text) && !cell.IsNumber(text) || isTenor(text); l.isTime || c.role != "" {
 		return l, l.isTime
 	}
-	// A word may lead, as in "K=100" and "Spread5y".
-	rest := strings.TrimLeft(text, "abcdefghijklmnopqrstuvwxyz=_: ")
+	rest := withoutLead(text)
 	if isTenor(rest) {
 		l.isTime = true
 		return l, true
 	}
-	if lead := parseHeader(text[:len(text)-len(rest)]); lead.text != "" && lead.role != roleStrike && lead.role != roleMoneyness && lead.role != roleVol {
-		return l, false
-	}
 	var err error
 	l.value, l.scale, err = cell.Number(rest, cmp.Or(t.Mark, cell.Point))
 	l.signed = l.signed || strings.HasPrefix(rest, "+")
+	if lead := parseHeader(text[:len(text)-len(rest)]); lead.text != "" && lead.role != roleStrike && lead.role != roleMoneyness && lead.role != roleVol {
+		l.isTime = t.has(roleDate) && !t.has(roleStrike) && t.saysCurve() // a series of years, such as DGS10
+		return l, l.isTime && err == nil
+	}
 	return l, err == nil
+}
+
+// withoutLead drops the word before a label, as in "K=100" and "Spread5y".
+func withoutLead(text string) string {
+	return strings.TrimLeft(strings.ToLower(text), "abcdefghijklmnopqrstuvwxyz=_: ")
 }
 
 // isGrid reports whether the header is an axis of strikes or times with numbers under it.
@@ -141,6 +146,10 @@ func (t *table) gridLayout() layout {
 		offsets   = anyLabel(func(l label) bool { return l.value < 0 && l.scale == cell.Unlabelled })
 	)
 	switch {
+	case t.key != nil && t.holdsDates(t.key) && !t.timesAcross() && t.largestLabel() <= maxYears && !t.mentions("vol", "vols", "volatility", "moneyness") &&
+		(t.saysCurve() || t.options.CurveType != "") && (t.key.role == roleDate || t.key.role == roleTime || t.key.role == ""):
+		t.key.role = roleDate
+		return layout{curve: (*table).readCurveAcross, named: true}
 	case t.mentions("delta", "deltas") || t.timesAcross() && anyLabel(func(l label) bool { return l.atm }):
 		t.failHeader("vols by delta are not read", "give them by strike or by moneyness")
 		return layout{}
@@ -178,8 +187,10 @@ func (t *table) withRowLabels(l layout) layout {
 
 // labelYears reads a header as a time.
 func (t *table) labelYears(l label) float64 {
-	if years, ok := cell.Tenor(strings.TrimLeft(strings.ToLower(l.text), "abcdefghijklmnopqrstuvwxyz=_: ")); ok && !isDate(l.text) {
+	if years, ok := cell.Tenor(withoutLead(l.text)); ok && !isDate(l.text) {
 		return years
+	} else if l.value > 0 && l.value <= maxYears && !cell.IsNumber(l.text) {
+		return l.value
 	}
 	years, _ := t.years(t.header, l.column)
 	return years

@@ -23,6 +23,7 @@ const (
 	roleMoneyness role = "moneyness"
 	roleType      role = "type"
 	roleSymbol    role = "symbol"
+	roleRoot      role = "root"
 	roleName      role = "name"
 	roleBid       role = "bid"
 	roleAsk       role = "ask"
@@ -55,6 +56,7 @@ const (
 	roleExercise  role = "exercise"
 	roleNotional  role = "notional"
 	roleValue     role = "value"
+	roleUnit      role = "unit" // of the times beside it
 )
 
 // spellings lists the headers of each role, without case, punctuation or units. Where a table has two
@@ -63,24 +65,26 @@ func spellings() map[role]string {
 	return map[role]string{
 		roleExpiry: `expiry expirydate expirationdate expiration expdate exdate expiredate expiries expirations expire expires exp
 			expir expirdate expirydt optionexpiry optionexpiration optionmaturity optiontenor optionterm exercisedate expirymonth
-			contractmonth échéance echeance verfall verfallstag vencimiento scadenza`,
+			contractmonth contractdate expiryday verfalltag verfallsdatum verfallsmonat échéance echeance verfall verfallstag vencimiento scadenza`,
 		roleMaturity: "maturity maturitydate maturities enddate end paydate paymentdate pillar pillardate mat maturité maturite fälligkeit",
 		roleTenor:    "tenor swaptenor underlyingtenor swapterm swaplength swapmaturity tenors term tail period laufzeit",
 		roleTime: `t ttm tte tau time timetoexpiry timetoexpiration timetomaturity yearfrac yearfraction years yrs texp yte
 			toexpiry toexpiration tomaturity dte dtm days months`,
 		roleStart: "delivery deliverydate start startdate accrualstart resetdate reset fixingdate",
 		roleDate: `asof asofdate valuationdate quotedate tradedate datadate pricingdate valuedate businessdate curvedate date
-			dates quotedatetime quotetime timestamp datum`,
-		roleStrike:    "strike k strikeprice strikes exerciseprice strikerate strk strikepr basispreis prixdexercice atmstrike",
+			quotedatetime quotetime observationdate snapshotdate timestamp datum handelstag`,
+		roleStrike:    "strike k strikeprice strikes exerciseprice strikerate strk strikepr strikepx basispreis ausübungspreis prixdexercice atmstrike",
 		roleMoneyness: "moneyness forwardmoneyness fwdmoneyness spotmoneyness relativestrike kf ks",
 		roleType: `type optiontype callput putcall cpflag cp pc right opttype optiontyp optionright callorput putorcall iscall
-			flag kind product instrument`,
+			flag kind typ product instrument`,
 		roleSymbol: "contractsymbol optionsymbol contractname contract occsymbol option optionroot instrumentname symbol",
+		roleRoot:   "root",
 		roleName:   "name ticker underlyingsymbol underlyingticker entity referenceentity issuer shortname actsymbol",
 		roleBid:    "bid bidprice bestbid bidpx pxbid bideod bid1545 geld",
 		roleAsk:    "ask askprice bestask bestoffer offer offerprice askpx pxask askeod ask1545 brief",
 		rolePrice: `price mid midprice optionprice premium mark markprice midpoint pxmid marketprice settle settlement
-			settlementprice settleprice settlepr prix preis`,
+			settlementprice settleprice settlepr dailysettlementprice dailysettlemprice abrechnungspreis täglicherabrechnungspreis
+			compensation prix preis`,
 		roleLast:   "last lastprice lastsale pxlast ltp close closeprice",
 		roleTraded: "lasttradedate lastdate lasttrade lasttradetime",
 		roleVolume: "volume tradevolume totalvolume",
@@ -95,7 +99,7 @@ func spellings() map[role]string {
 		roleFlatVol:   "flatvol flatvols flatvolatility capvol capvols capvolatility",
 		roleForward:   "forward forwardprice fwd fwdprice impfwd impliedforward impliedfwd forwards f futureprice futuresprice future",
 		roleSpot: `spot spotprice underlyingprice underlyinglast underlyingclose underlyingvalue stockprice shareprice indexlevel
-			activeunderlyingprice s s0 underlying`,
+			activeunderlyingprice stkpx underlyingpx indexprice s s0 underlying`,
 		roleDiv:       "div dividendyield divyield q dividendrate divrate",
 		roleDiscount:  "discount discountfactor discountfactors discounts df dfs discfactor disc zerobond zcprice zcb",
 		roleZero:      "zero zerorate zerorates zeros zcrate zc zerocoupon zerocouponrate zeroyield spotrate spotrates",
@@ -111,6 +115,7 @@ func spellings() map[role]string {
 		roleExercise:  "exercise exercisestyle exercisetype style",
 		roleNotional:  "notional",
 		roleValue:     "value values",
+		roleUnit:      "unit units",
 	}
 }
 
@@ -137,6 +142,10 @@ type column struct {
 	side   role // roleCall or rolePut, where they stand side by side
 	unit   cell.Unit
 	period float64 // the years in a unit of time that the header names, or 0
+
+	ask   *column // makes this column of bids one of mids
+	units *column // gives each time its period
+	read  bool
 }
 
 // parseHeader reads a header such as "Call Bid", "Vol (bp)" or "days_to_expiry".
@@ -154,18 +163,28 @@ func parseHeader(text string) column {
 		all = words(lower[:i])
 	}
 	bare := slices.DeleteFunc(slices.Clone(all), func(word string) bool { return new(column).noteUnit(word) })
-	for _, candidate := range [][]string{all, bare} {
-		if c.lookUp(strings.Join(candidate, "")) {
-			break
+	if !c.lookUp(strings.Join(all, "")) && !c.lookUp(strings.Join(bare, "")) {
+		bare = slices.DeleteFunc(bare, isQualifier)
+		if c.lookUp(strings.Join(bare, "")) || c.lookUpSided(bare) {
+			c.rank += looseRank
 		}
-	}
-	if c.role == "" {
-		c.lookUpSided(bare)
 	}
 	if name := strings.Join(all, ""); name == "dte" || name == "dtm" {
 		c.period = cell.Day
 	}
 	return c
+}
+
+// looseRank puts a header that is understood only in part after all that are known whole.
+const looseRank = 100
+
+// isQualifier reports whether a word leaves the meaning of a header as it is, as in "Closing bid".
+func isQualifier(word string) bool {
+	switch word {
+	case "option", "opt", "cds", "cap", "implied", "impl", "market", "mkt", "best", "quoted", "closing", "eod":
+		return true
+	}
+	return false
 }
 
 // words splits at all but letters and digits. A per cent sign is a word.
@@ -209,23 +228,19 @@ func (c *column) lookUp(name string) bool {
 	return false
 }
 
-// lookUpSided finds names such as "Call Bid", "putAsk", "C_IV" and "CDS maturity".
-func (c *column) lookUpSided(words []string) {
+// lookUpSided finds names such as "Call Bid", "putAsk", "C_IV" and "cBidPx".
+func (c *column) lookUpSided(words []string) bool {
 	name := strings.Join(words, "")
 	for _, side := range [...]role{roleCall, rolePut} {
 		word := string(side)
 		rests := []string{strings.TrimPrefix(name, word), strings.TrimPrefix(name, word+"s"), strings.TrimSuffix(name, word)}
-		if len(words) > 1 && words[0] == word[:1] {
-			rests = append(rests, name[1:])
+		if rest, ok := strings.CutPrefix(name, word[:1]); ok && (words[0] == word[:1] || strings.HasPrefix(rest, "bid") || strings.HasPrefix(rest, "ask")) {
+			rests = append(rests, rest)
 		}
-		for _, rest := range rests {
-			if c.lookUp(rest) {
-				c.side = side
-				return
-			}
+		if slices.ContainsFunc(rests, c.lookUp) {
+			c.side = side
+			return true
 		}
 	}
-	if len(words) > 1 && (words[0] == "cds" || words[0] == "cap") {
-		c.lookUp(strings.Join(words[1:], ""))
-	}
+	return false
 }

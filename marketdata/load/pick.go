@@ -103,7 +103,7 @@ func (t *table) keepRows(c *column, reason string, keep func(text string) bool) 
 
 // pickName keeps the rows of one name, from a column of names or else from the roots of symbols.
 func (t *table) pickName() {
-	c, nameOf := t.find(roleName), strings.ToLower
+	c, nameOf := t.find(roleName), plainName
 	if c == nil {
 		c, nameOf = t.symbolColumn(""), underlying
 	}
@@ -117,7 +117,7 @@ func (t *table) pickName() {
 			seen[name], names = true, append(names, name)
 		}
 	}
-	isLabel := t.axis == nil && len(names) > 1 && 3*len(names) > 2*len(t.rows) && !seen[strings.ToLower(t.options.Name)] ||
+	isLabel := t.axis == nil && len(names) > 1 && 3*len(names) > 2*len(t.rows) && !seen[plainName(t.options.Name)] ||
 		t.axis == nil && len(names) == len(t.rows) && t.options.Name == ""
 	if len(names) == 0 || isLabel { // such a column names each quote, not what it is on
 		return
@@ -126,6 +126,9 @@ func (t *table) pickName() {
 		t.keepRows(c, "another name", func(text string) bool { other := nameOf(text); return other == name || other == "" && len(names) == 1 })
 	}
 }
+
+// plainName leaves out case, and the signs that vendors put before an index.
+func plainName(text string) string { return strings.ToLower(strings.TrimLeft(text, "^$._")) }
 
 // underlying is a symbol's root without the marks of weekly, quarterly, mini and adjusted contracts.
 func underlying(text string) string {
@@ -139,7 +142,7 @@ func underlying(text string) string {
 
 // chooseName returns the one of the lower-case names that the options ask for, or the only one.
 func (t *table) chooseName(names []string, c *column) string {
-	wanted := strings.ToLower(t.options.Name)
+	wanted := plainName(t.options.Name)
 	list := strings.Join(names[:min(len(names), 12)], ", ")
 	if len(names) > 12 {
 		list += ", ..."

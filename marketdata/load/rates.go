@@ -21,9 +21,7 @@ type rateVols struct {
 func (t *table) rateVols(columns ...*column) rateVols {
 	v := rateVols{t, t.volType(columns), t.find(roleShift), t.find(roleFrequency), t.find(roleWeight)}
 	v.settleUnit(columns)
-	if v.shift != nil {
-		t.settleRateUnit(v.shift)
-	} else if v.convention == marketdata.Black && t.mentions("shifted", "shift", "displaced") {
+	if t.settleRateUnit(v.shift); v.shift == nil && v.convention == marketdata.Black && t.mentions("shifted", "shift", "displaced") {
 		t.failHeader("the vols are shifted, and there is no shift column", "add one")
 	}
 	return v
@@ -59,23 +57,27 @@ func (t *table) volType(columns []*column) marketdata.VolType {
 }
 
 // settleUnit finds the unit of unlabelled vols from their size, and refuses sizes that suggest the
-// other convention.
+// other convention. A normal vol is about the Black vol times the rate.
 func (v rateVols) settleUnit(columns []*column) {
-	const fewestBP, fewBP = 20, 35
-	size := v.typical(columns...)
+	const (
+		fewestBP, fewBP, manyBP = 10, 40, 220
+		lowRate                 = 0.015 // below it, normal vols are often under fewBP
+	)
+	size, rate := v.typical(columns...), 0.0
+	if curve := v.market.Curve; curve != nil {
+		rate = -math.Log(curve.Discount(10)) / 10
+	}
 	saysBP := v.axis != nil && v.mentions("bp", "bps") && !v.mentions("strike", "offset")
-	switch {
+	switch black := v.convention == marketdata.Black; {
 	case size == 0:
-	case v.convention == marketdata.Black:
-		if size > maxDecimalVol {
-			v.setUnit("Black vols", cell.Percent, columns...)
-		}
-	case size < 0.05:
-	case size >= fewestBP || saysBP:
+	case black && size > fewBP && 100*size*rate > manyBP && columns[0].role != roleBlackVol && !v.mentions("black", "lognormal"):
+		v.failAt(v.rows[0], columns[0].index, fmt.Sprintf("vols near %.3g are not plausible as Black vols at rates of %.2g%%, and look like normal vols in bp", size, 100*rate),
+			"give -vol-type normal; if they are Black, say so in the title or header")
+	case black && size > maxDecimalVol:
+		v.setUnit("Black vols", cell.Percent, columns...)
+	case black || size < 0.05:
+	case saysBP || size >= fewBP || size >= fewestBP && rate < lowRate:
 		v.setUnit("normal vols", cell.BasisPoints, columns...)
-		if size < fewBP && !saysBP {
-			v.warn("%s: normal vols near %.3g bp are low; check that they are not Black vols in per cent (-vol-type).", v.prefix, size)
-		}
 	case v.axis != nil && v.mentions("%", "percent") && size < maxDecimalVol:
 		v.setUnit("normal vols", cell.Percent, columns...)
 	default:
@@ -136,22 +138,26 @@ func (t *table) readRateRows(terms func(v rateVols, row int) (marketdata.RateOpt
 	if black := t.find(roleBlackVol); black != nil && (t.options.VolType == marketdata.Black || t.sample(vol) == "") {
 		vol = black
 	}
-	v, strike := t.rateVols(vol), t.find(roleStrike, roleOffset)
+	v, strike, offset := t.rateVols(vol), t.find(roleStrike), t.find(roleOffset)
 	other := v // rows that leave the normal vol empty may give a Black one
 	black := t.find(roleBlackVol)
 	if black != nil && black != vol {
 		other = t.rateVols(black)
 	}
-	if strike != nil && strike.role == roleOffset && t.typical(strike) >= 5 {
-		t.setUnit("strike offsets", cell.BasisPoints, strike)
-	} else if strike != nil {
-		t.settleRateUnit(strike)
+	if t.typical(offset) >= 5 {
+		t.setUnit("strike offsets", cell.BasisPoints, offset)
 	}
+	t.settleRateUnit(strike)
+	t.settleRateUnit(offset)
 	for _, row := range t.rows {
 		o, timed := terms(v, row)
-		if text := t.text(row, strike); !cell.Missing(text) && !strings.EqualFold(text, "atm") {
-			o.Strike, _ = t.number(row, strike)
-			o.Relative = strike.role == roleOffset
+		switch quoted := func(c *column) bool {
+			return !cell.Missing(t.text(row, c)) && !strings.EqualFold(t.text(row, c), "atm")
+		}; {
+		case quoted(strike):
+			o.Strike, o.Relative = t.optional(row, strike, 0), false
+		case quoted(offset):
+			o.Strike = t.optional(row, offset, 0)
 		}
 		if cell.Missing(t.text(row, vol)) && black != nil {
 			other.add(row, black, o, timed)

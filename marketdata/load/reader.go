@@ -23,7 +23,7 @@ type reader struct {
 	tables  []*table
 	facts   map[role]fact
 
-	curveFrom string                       // the table that gave the curve
+	curveFrom *table                       // that gave the curve
 	forwards  *marketdata.Forwards         // from a table of forwards
 	vols      map[role][]marketdata.Option // by the side of their sheet: bid, ask, or none for mids
 	prices    []chain.Quote
@@ -86,8 +86,11 @@ func (r *reader) addFile(file File, sheets []*sheet.Sheet, input marketdata.Inpu
 		if r.options.Decimal != "" && (s.Name == "" || s.Mark == cell.Unknown) {
 			s.Mark = r.options.Decimal.mark()
 		}
-		if !slices.ContainsFunc(r.pages, func(q *page) bool { return q.Place() == p.Place() && slices.EqualFunc(q.Rows, p.Rows, slices.Equal) }) {
+		same := func(q *page) bool { return q.Place() == p.Place() && slices.EqualFunc(q.Rows, p.Rows, slices.Equal) }
+		if i := slices.IndexFunc(r.pages, same); i < 0 {
 			r.pages = append(r.pages, p)
+		} else if p.picked {
+			r.pages[i] = p
 		}
 	}
 }
@@ -132,6 +135,7 @@ func (r *reader) readQuotes() {
 		if t.layout.quotes != nil && r.err == nil {
 			t.layout.quotes(t)
 		}
+		t.stateColumns()
 		for _, row := range t.notes {
 			t.drop(row, t.columns[0], "not a quote")
 		}

@@ -174,23 +174,6 @@ func (t *table) moneynessLevel(base Moneyness, q chain.Quote, row int) float64 {
 	return t.market.Spot
 }
 
-// forwardOf is the forward of a quote that has no call and put to imply one.
-func (t *table) forwardOf(q chain.Quote, row int) float64 {
-	switch {
-	case q.Forward > 0:
-		return q.Forward
-	case t.err != nil:
-	case q.Prepaid == 0:
-		t.failAt(row, t.left(), "the options have no forward, and there is no spot", "give -spot and -rate, a Market sheet or a forward column")
-	case q.Discount == 0:
-		t.failAt(row, t.left(), "the options have no forward, and there is no rate", "give -rate, a curve or a forward column")
-	case !t.divStated && t.facts[roleDiv].standing == 0:
-		t.divStated = true // so that this is said once
-		t.reader.assume("The dividend yield is 0 (-div).")
-	}
-	return q.Prepaid / q.Discount
-}
-
 // addVol completes an option from its terms.
 func (t *table) addVol(o marketdata.Option, q chain.Quote, row int) {
 	o.Source, o.Expiry, o.Strike, o.Weight = q.Source, q.Expiry, q.Strike, q.Weight

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
 	"github.com/calibrate/calibrate/marketdata/load/internal/sheet"
 )
@@ -35,7 +34,7 @@ type page struct {
 	*sheet.Sheet
 	*reader
 	prefix  string // of its quotes' sources
-	picked  bool   // by FILE#Sheet
+	picked  bool   // by FILE#Sheet, or as a text file
 	turned  bool
 	dates   map[string]cell.Date
 	order   cell.Order
@@ -64,7 +63,7 @@ func (t *table) failHeader(cause, remedy string) {
 }
 
 func (t *table) drop(row int, c *column, reason string) {
-	t.market.Dropped = append(t.market.Dropped, marketdata.Dropped{Source: t.source(row, c), Reason: reason})
+	t.dropFor(t.source(row, c), reason)
 }
 
 // assume states an assumption about this page.
@@ -127,8 +126,12 @@ func (t *table) quantity(row int, c *column) (value float64, unit cell.Unit, ok 
 	if cell.Missing(text) {
 		return 0, 0, false
 	}
+	c.read = true
 	value, unit, err := cell.Number(text, t.Mark)
-	if err == nil {
+	if err == nil && c.ask != nil {
+		ask, _, ok := t.quantity(row, c.ask)
+		return (value + ask) / 2, unit, ok
+	} else if err == nil {
 		return value, unit, true
 	}
 	if !t.lenient || text == sheet.NoValue || !strings.EqualFold(text, "nan") && text[0] != '#' {
@@ -267,6 +270,9 @@ func (t *table) years(row int, c *column) (float64, bool) {
 	if cell.Missing(text) {
 		return 0, false
 	}
+	if c.read = true; c.units != nil {
+		text += t.text(row, c.units)
+	}
 	date, known := t.dates[text]
 	if !known {
 		value, _, numberErr := cell.Number(text, t.Mark)
@@ -310,17 +316,24 @@ func isTenor(text string) bool {
 	return ok
 }
 
+// holdsDates reports whether a column has dates, in any spelling or as serial numbers.
+func (t *table) holdsDates(c *column) bool {
+	text := t.sample(c)
+	value, _, _ := cell.Number(text, cmp.Or(t.Mark, cell.Point))
+	_, isSerial := cell.Serial(value, false)
+	return isSerial || isDate(text)
+}
+
 // timeColumn picks among the columns of the roles. Dates are the most exact, but need a valuation date.
 func (t *table) timeColumn(roles ...role) *column {
-	var first *column
-	for _, r := range roles {
-		c := t.find(r)
-		if c == nil {
-			continue
-		}
-		if first = cmp.Or(first, c); t.sample(c) != "" && isDate(t.sample(c)) != t.market.AsOf.IsZero() {
+	all := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return !slices.Contains(roles, c.role) })
+	slices.SortStableFunc(all, func(c, d *column) int {
+		return cmp.Or(slices.Index(roles, c.role)-slices.Index(roles, d.role), c.rank-d.rank)
+	})
+	for _, c := range all {
+		if t.sample(c) != "" && t.holdsDates(c) != t.market.AsOf.IsZero() {
 			return c
 		}
 	}
-	return first
+	return t.find(roles...)
 }

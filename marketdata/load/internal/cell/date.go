@@ -47,6 +47,8 @@ func ParseDate(text string, order Order) (Date, error) {
 		return Date{}, ErrNotDate
 	case len(numbers) == 1 && len(numbers[0]) == 8 && strings.HasPrefix(text, numbers[0]) && !strings.Contains(text, ","):
 		return day(text[:4], atoi(text[4:6]), atoi(text[6:8]))
+	case len(numbers) == 1 && len(text) == 6 && numbers[0] == text:
+		return thirdFriday(text[:4], atoi(text[4:]))
 	case len(numbers) == 2 && len(numbers[0]) == 4 && len(text) == 7 && strings.ContainsAny(text, "-/"):
 		return thirdFriday(numbers[0], atoi(numbers[1]))
 	case len(numbers) == 2 && len(numbers[1]) == 4 && len(text) <= 7 && strings.Contains(text, "/"):

@@ -12,6 +12,7 @@ type Symbol struct {
 	Expiry   time.Time
 	Strike   float64
 	Put      bool
+	Coin     bool // its prices are in units of the underlying
 	Regional bool // the quote of one exchange, where the file may hold the best of all too
 }
 
@@ -20,6 +21,7 @@ type Symbol struct {
 //	SPXW260313C06590000                 the OCC's: year, month, day, and the strike in thousandths
 //	.SPY260313P450.5                    the same with a plain strike
 //	16 Nov 70.00 (AAPL1604K70-E)        CBOE's old one: year, day, a letter for month and type
+//	08 Nov 70.00 (QAA KN-E)             CBOE's oldest, of monthly options
 //	SPX US 03/20/26 C6500 Index         Bloomberg's
 //	BTC-27MAR26-60000-C                 Deribit's
 func ParseSymbol(text string) (Symbol, bool) {
@@ -27,8 +29,10 @@ func ParseSymbol(text string) (Symbol, bool) {
 		return Symbol{}, false
 	}
 	text = strings.ToUpper(text)
-	if _, inner, ok := strings.Cut(text, "("); ok {
-		text = strings.TrimSuffix(inner, ")")
+	if outer, inner, ok := strings.Cut(text, "("); ok {
+		if text = strings.TrimSuffix(inner, ")"); strings.Contains(text, " ") && len(text) < 10 {
+			return monthlySymbol(strings.Fields(outer), text)
+		}
 	}
 	if strings.Count(text, "/") == 2 {
 		return spacedSymbol(strings.Fields(text))
@@ -82,7 +86,20 @@ func spacedSymbol(words []string) (Symbol, bool) {
 }
 
 func dashedSymbol(parts []string) (Symbol, bool) {
-	return assemble(parts[0], parts[1], parts[3], parts[2])
+	s, ok := assemble(parts[0], parts[1], parts[3], parts[2])
+	s.Coin = s.Root == "BTC" || s.Root == "ETH"
+	return s, ok
+}
+
+// monthlySymbol leaves out the root, since one contract had several.
+func monthlySymbol(words []string, code string) (Symbol, bool) {
+	_, code, _ = strings.Cut(code, " ")
+	if len(words) != 3 || code == "" {
+		return Symbol{}, false
+	}
+	s, ok := assemble("", words[0]+" "+words[1], "C", words[2])
+	s.Put, s.Regional = code[0] >= 'M', strings.Contains(code, "-")
+	return s, ok
 }
 
 func assemble(root, expiry, code, strike string) (Symbol, bool) {

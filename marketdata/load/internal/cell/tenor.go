@@ -25,7 +25,7 @@ func Tenor(text string) (years float64, ok bool) {
 	case "sn", "s/n":
 		return 3 * Day, true
 	}
-	for rest != "" {
+	for longer := 2.0; rest != ""; {
 		afterCount := strings.TrimLeft(rest, "0123456789.,")
 		count, err := strconv.ParseFloat(strings.Replace(rest[:len(rest)-len(afterCount)], ",", ".", 1), 64)
 		if afterCount = strings.TrimLeft(afterCount, " -_"); err != nil || afterCount == "" {
@@ -33,10 +33,10 @@ func Tenor(text string) (years float64, ok bool) {
 		}
 		word, after := nextToken(afterCount)
 		length := Period(word)
-		if length == 0 {
+		if length == 0 || length >= longer { // 1Y6M is a tenor; 6M1Y and 1Y5Y name swaptions
 			return 0, false
 		}
-		years, rest = years+Years(count, length), strings.TrimLeft(after, " .")
+		years, longer, rest = years+Years(count, length), length, strings.TrimLeft(after, " .")
 	}
 	return years, true
 }

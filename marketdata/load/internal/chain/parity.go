@@ -2,6 +2,7 @@ package chain
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -122,7 +123,7 @@ func (b builder) findDiscounts(expiries []*expiry) error {
 		firm = append(firm, marketdata.Pillar{Maturity: e.time, Discount: e.discount})
 	}
 	if len(missing) == 0 {
-		return nil
+		return checkUnits(expiries[0])
 	}
 	if b.American {
 		return missing[0].fail("American quotes do not imply a rate", "give -rate or a curve")
@@ -140,6 +141,17 @@ func (b builder) findDiscounts(expiries []*expiry) error {
 		e.discount = cmp.Or(e.discount, extend(curve, firm, e.time))
 	}
 	b.assume("Discount factors are implied by put-call parity (-rate or a curve replaces them).")
+	return nil
+}
+
+// checkUnits catches prices in other units than their strikes, which a stated rate would hide.
+func checkUnits(e *expiry) error {
+	const enough = 5
+	pairs := e.pairs()
+	if slope, _ := fitParity(pairs); len(pairs) >= enough && (slope < e.discount/3 || slope > 3*e.discount) {
+		return e.fail(fmt.Sprintf("calls less puts fall by %.3g for each unit of strike, and should fall by about 1", slope),
+			"give prices and strikes in the same units, and check which are the calls")
+	}
 	return nil
 }
 

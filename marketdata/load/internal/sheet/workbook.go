@@ -20,10 +20,11 @@ import (
 // workbook reads the stored values of cells, not the digits that they display.
 type workbook struct {
 	*excelize.File
-	name     string
-	date1904 bool
-	formats  []format // by style
-	cells    int      // read so far
+	name         string
+	date1904     bool
+	uncalculated bool     // its writer left the formulas to whoever opens it
+	formats      []format // by style
+	cells        int      // read so far
 }
 
 func readWorkbook(ctx context.Context, file, only string, data []byte) (sheets []*Sheet, err error) {
@@ -70,6 +71,8 @@ func openWorkbook(file string, data []byte) (*workbook, error) {
 	}
 	props, err := f.GetWorkbookProps()
 	w := &workbook{File: f, name: file, date1904: props.Date1904 != nil && *props.Date1904}
+	calculation, _ := f.GetCalcProps()
+	w.uncalculated = calculation.FullCalcOnLoad != nil && *calculation.FullCalcOnLoad
 	for id := 0; err == nil; id++ {
 		style, end := f.GetStyle(id)
 		if end != nil {
@@ -122,6 +125,8 @@ func (w *workbook) sheet(ctx context.Context, name string) (*Sheet, error) {
 			switch at := Ref("", i, j)[1:]; {
 			case text == "":
 				row[j] = w.emptyCell(name, at)
+			case text == "0" && w.uncalculated && w.formula(name, at) != "":
+				row[j] = NoValue
 			case typed && w.isText(name, at):
 				asText.Rows = append(asText.Rows, row[j:j+1])
 			case styled || typed:
@@ -159,12 +164,17 @@ func (w *workbook) values(ctx context.Context, name string) ([][]string, error) 
 
 // emptyCell tells a formula that was never calculated from one whose result is empty text.
 func (w *workbook) emptyCell(sheet, at string) string {
-	if formula, _ := w.GetCellFormula(sheet, at); formula == "" {
+	if formula := w.formula(sheet, at); formula == "" {
 		return ""
 	} else if kind, _ := w.GetCellType(sheet, at); kind == excelize.CellTypeFormula && strings.Contains(formula, `""`) {
 		return ""
 	}
 	return NoValue
+}
+
+func (w *workbook) formula(sheet, at string) string {
+	formula, _ := w.GetCellFormula(sheet, at)
+	return formula
 }
 
 func (w *workbook) isText(sheet, at string) bool {
