@@ -24,7 +24,7 @@ func cevHW() *Model {
 			{Name: "beta", Summary: "elasticity; 1 is lognormal, and less gives a falling skew", Default: 1, Domain: Range{-5, 2}, Bounds: cevBetas()},
 		}, hullWhiteParams(), []Param{rhoSRParam()}),
 		Instruments: europeanContracts(),
-		Methods:     []Method{expansion, simulation},
+		Methods:     []Method{expansion, cevVolExpansion(), simulation},
 		Fit: Recipe{
 			Classes: []Class{optionClass()}, Search: expansion, Validate: simulation,
 			FullModel: "cev-hw-mc", RatesModel: "hull-white", Starts: cevStarts,
@@ -32,7 +32,19 @@ func cevHW() *Model {
 	}
 }
 
-func cevHWInFull() *Model { return simulatedInFull(cevHW()) }
+// cevHWInFull searches with the expansion of the vol: that of the price has no vol to correct where
+// it is negative.
+func cevHWInFull() *Model {
+	m := simulatedInFull(cevHW())
+	m.Fit.Search = cevVolExpansion()
+	return m
+}
+
+func cevVolExpansion() Method {
+	return formulaMethod("vol-expansion", "the same terms, applied to Black's vol", func(x []float64, s *series) []float64 {
+		return cevModel(x).ExpandVol(cevSmile(s))
+	})
+}
 
 func cevBetas() Range { return Range{-3, 1.9} }
 

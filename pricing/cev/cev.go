@@ -10,8 +10,6 @@ package cev
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/calibrate/calibrate/internal/cir"
 	"github.com/calibrate/calibrate/pricing/black"
 )
@@ -41,23 +39,37 @@ func (m Model) bondVol(left float64) float64 { return m.RateSigma * cir.Decay(m.
 // Expand prices a smile by the second-order expansion of Benhamou, Gobet and Miri around Black's
 // formula. It is exact at Beta = 1. Otherwise it may be negative far from the money.
 func (m Model) Expand(s Smile) []float64 {
+	return m.expand(s, func(option black.Option, vol, change float64) float64 {
+		return option.Price(vol) + option.Vega(vol)*vol*change
+	})
+}
+
+// ExpandVol applies the same correction to the logarithm of Black's volatility. Its prices are
+// closer to the model's in the wings, and never leave the no-arbitrage bounds.
+func (m Model) ExpandVol(s Smile) []float64 {
+	return m.expand(s, func(option black.Option, vol, change float64) float64 {
+		const largest = 3 // keeps the vol finite where the expansion means nothing
+		return option.Price(vol * math.Exp(min(change, largest)))
+	})
+}
+
+// expand gives price each option, Black's vol, and the correction as a relative change in that vol.
+func (m Model) expand(s Smile, price func(option black.Option, vol, change float64) float64) []float64 {
 	variance, alpha1, alpha3 := m.coefficients(s)
-	deviation := math.Sqrt(max(variance, 0))
 	values := make([]float64, len(s.Strikes))
-	if deviation == 0 {
+	if variance <= 0 {
 		return values
 	}
 	for i, strike := range s.Strikes {
-		d1 := deviation/2 - math.Log(strike)/deviation
-		// The three alphas sum to 0, so the first derivative in the log spot drops out.
-		correction := distuv.UnitNormal.Prob(d1) / deviation * (alpha3*(1-d1/deviation) - alpha1)
-		values[i] = black.Option{Forward: 1, Strike: strike, Expiry: 1, Put: strike < 1}.Price(deviation) + correction
+		// The three alphas sum to 0, which leaves a multiple of vega.
+		change := (alpha3*(0.5+math.Log(strike)/variance) - alpha1) / variance
+		values[i] = price(black.Option{Forward: 1, Strike: strike, Expiry: s.Expiry, Put: strike < 1}, math.Sqrt(variance/s.Expiry), change)
 	}
 	return values
 }
 
 // coefficients returns Black's total variance, and the weights of the first and third derivatives of
-// his price in the log spot. They are integrated numerically, as their closed forms cancel when
+// that price in the log spot. They are integrated numerically, as their closed forms cancel when
 // the mean reversion is slow.
 func (m Model) coefficients(s Smile) (variance, alpha1, alpha3 float64) {
 	var rule cir.Rule
