@@ -28,6 +28,10 @@ func catalog() []entry {
 		{"bs-cir-mc", bsCIRInFull},
 		{"cev-hw", cevHW},
 		{"cev-hw-mc", cevHWInFull},
+		{"hull-white", hullWhite},
+		{"hull-white-piecewise", piecewiseHullWhite},
+		{"g2", g2},
+		{"cir", shiftedCIR},
 	}
 }
 

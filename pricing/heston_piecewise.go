@@ -8,7 +8,6 @@ import (
 
 	"github.com/calibrate/calibrate/chf"
 	"github.com/calibrate/calibrate/cos"
-	"github.com/calibrate/calibrate/marketdata"
 )
 
 const (
@@ -32,32 +31,17 @@ func hestonPiecewise() *Model {
 
 // expandPieces lays out v0, kappa, each piece's theta, sigma and rho, the breaks and the smoothness.
 func expandPieces(params []Param, given Params, quotes *Quotes) ([]Param, error) {
-	var breaks []float64
-	for at, ok := given[indexed("breaks", 0)]; ok; at, ok = given[indexed("breaks", len(breaks))] {
-		breaks = append(breaks, at)
-	}
-	if breaks == nil && quotes != nil {
-		breaks = chooseBreaks(quotes)
-	}
-	if len(breaks) >= maxPieces {
-		return nil, &marketdata.InputError{Source: "parameter breaks", Cause: fmt.Sprintf("%d dates are too many", len(breaks)), Remedy: fmt.Sprintf("give at most %d", maxPieces-1)}
-	}
-	entry := func(name string, i int) Param {
-		p := params[Index(params, name)]
-		p.Name = indexed(name, i)
-		return p
+	breaks, err := layBreaks(params, given, quotes, maxPieces, chooseBreaks)
+	if err != nil {
+		return nil, err
 	}
 	layout := slices.Clone(params[:2])
 	for i := range len(breaks) + 1 {
 		for _, name := range pieceNames() {
-			layout = append(layout, entry(name, i))
+			layout = append(layout, entryOf(params, name, i))
 		}
 	}
-	for i, at := range breaks {
-		layout = append(layout, entry("breaks", i))
-		layout[len(layout)-1].Default = at
-	}
-	return append(layout, params[len(params)-1]), nil
+	return append(append(layout, breaks...), params[len(params)-1]), nil
 }
 
 // chooseBreaks picks the expiries that are nearest to an even spread in the logarithm of time. The
@@ -85,20 +69,6 @@ func chooseBreaks(quotes *Quotes) []float64 {
 		breaks, inner = append(breaks, inner[nearest]), inner[nearest+1:]
 	}
 	return breaks
-}
-
-func checkBreaks(params []Param, x []float64) error {
-	last := 0.0
-	for i, p := range params {
-		if baseName(p.Name) != "breaks" {
-			continue
-		}
-		if x[i] <= last {
-			return &marketdata.InputError{Source: "parameter " + p.Name, Cause: fmt.Sprintf("%g is not after %g", x[i], last), Remedy: "give positive dates in rising order"}
-		}
-		last = x[i]
-	}
-	return nil
 }
 
 func piecewiseTransform(params []Param) transform {

@@ -23,22 +23,26 @@ type Period struct {
 	Covariance [][]float64
 }
 
-// Loadings fills in the loading on each factor of a bond with the given time to run.
-func (m *Model) Loadings(term float64, loadings []float64) {
-	for k, kappa := range m.Kappa {
-		loadings[k] = cir.Decay(kappa, term)
-	}
-}
+// Payments are fixed amounts that a holder may choose, at Dates[0], to exchange. Values[i] is the
+// value today of the one on Dates[i], as in an Option.
+type Payments struct{ Dates, Values []float64 }
 
-// Covariance fills in that of the factors at an expiry.
-func (m *Model) Covariance(expiry float64, covariance [][]float64) {
-	for j, row := range covariance {
+// Describe fills in o as the option on some payments, reusing its memory.
+func (m *Model) Describe(o *Option, payments Payments) {
+	n, expiry := len(m.Kappa), payments.Dates[0]
+	o.Values, o.Loadings, o.Covariance = payments.Values, reshape(o.Loadings, len(payments.Dates), n), reshape(o.Covariance, n, n)
+	for i, date := range payments.Dates {
+		for k, kappa := range m.Kappa {
+			o.Loadings[i][k] = cir.Decay(kappa, date-expiry)
+		}
+	}
+	for j, row := range o.Covariance {
 		for k := range j + 1 {
 			kappa, sum := m.Kappa[j]+m.Kappa[k], 0.0
 			for period, length := range m.until(expiry) {
 				sum = sum*math.Exp(-kappa*length) + period.Covariance[j][k]*cir.Decay(kappa, length)
 			}
-			row[k], covariance[k][j] = sum, sum
+			row[k], o.Covariance[k][j] = sum, sum
 		}
 	}
 }

@@ -108,7 +108,7 @@ func (p *Pricer) load(o Option) bool {
 		return false
 	}
 	p.strike, p.put, p.weights = math.Abs(o.Values[odd]), o.Values[odd] > 0, p.weights[:0]
-	p.factorise(o.Covariance)
+	p.cholesky = factorise(p.cholesky, o.Covariance)
 	p.axes = reshape(p.axes, len(o.Covariance), len(o.Values)-1)
 	for i, value := range o.Values {
 		if i == odd {
@@ -128,10 +128,11 @@ func (p *Pricer) load(o Option) bool {
 }
 
 // factorise takes Cholesky's factor, with a zero column for a factor that the earlier ones explain.
-func (p *Pricer) factorise(covariance [][]float64) {
-	p.cholesky = reshape(p.cholesky, len(covariance), len(covariance))
-	for i, row := range p.cholesky {
-		for j, above := range p.cholesky[:i+1] {
+// It reuses lower, and leaves the entries above the diagonal unspecified.
+func factorise(lower, covariance [][]float64) [][]float64 {
+	lower = reshape(lower, len(covariance), len(covariance))
+	for i, row := range lower {
+		for j, above := range lower[:i+1] {
 			rest := covariance[i][j] - floats.Dot(row[:j], above[:j])
 			switch {
 			case j == i && !(rest <= 1e-15*covariance[i][i]):
@@ -143,6 +144,7 @@ func (p *Pricer) factorise(covariance [][]float64) {
 			}
 		}
 	}
+	return lower
 }
 
 // rotate turns all of the basket's exposure onto the first axis (2.34), by Givens's rotations.

@@ -21,15 +21,19 @@ func newModel(kappa, sigma []float64, correlation [][]float64) *Model {
 }
 
 // receiver is a swaption with equal periods.
-func receiver(m *Model, discount func(float64) float64, expiry, period float64, periods int, strike float64) Option {
-	o := Option{Loadings: reshape(nil, periods+1, len(m.Kappa)), Covariance: square(len(m.Kappa))}
-	m.Covariance(expiry, o.Covariance)
-	for i, loadings := range o.Loadings {
-		m.Loadings(float64(i)*period, loadings)
-		o.Values = append(o.Values, strike*period*discount(expiry+float64(i)*period))
+func receiver(discount func(float64) float64, expiry, period float64, periods int, strike float64) Payments {
+	var p Payments
+	for i := range periods + 1 {
+		date := expiry + float64(i)*period
+		p.Dates, p.Values = append(p.Dates, date), append(p.Values, strike*period*discount(date))
 	}
-	o.Values[0] = -discount(expiry)
-	o.Values[periods] += discount(expiry + float64(periods)*period)
+	p.Values[0] = -discount(expiry)
+	p.Values[periods] += discount(p.Dates[periods])
+	return p
+}
+
+func describe(m *Model, payments Payments) (o Option) {
+	m.Describe(&o, payments)
 	return o
 }
 
@@ -49,7 +53,7 @@ func TestThesisTables(t *testing.T) {
 	var p Pricer
 	worst := 0.0
 	for _, row := range reference.Table(t, "gaussian_swaptions.csv") {
-		o := receiver(m, discount, row.Number("expiry_years"), 0.5, int(2*row.Number("tenor_years")), row.Number("strike"))
+		o := describe(m, receiver(discount, row.Number("expiry_years"), 0.5, int(2*row.Number("tenor_years")), row.Number("strike")))
 		exact, _ := p.Exact(o)
 		for column, got := range map[string]float64{"lower": p.LowerBound(o), "upper": p.UpperBound(o), "exact": exact} {
 			miss := math.Abs(got/row.Number(column) - 1)
