@@ -29,12 +29,7 @@ func WriteDense(ctx context.Context, w io.Writer) error {
 
 // hestonGrid asks for calls from two weeks to five years, with strikes rounded to 1/perUnit.
 func hestonGrid(expiries, strikes int, perUnit float64) []pricing.Request {
-	params := pricing.Params{}
-	for _, p := range truth() {
-		if !p.given {
-			params[p.name] = p.value
-		}
-	}
+	params := trueParams(variancePart)
 	var requests []pricing.Request
 	for i := range expiries {
 		t := float64(14+3*i+i*i) / 365

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/calibrate/calibrate/marketdata"
@@ -14,32 +15,56 @@ import (
 )
 
 const (
-	model   = "h1-hw"
-	spot    = 5000.0
-	div     = 0.016
-	noiseBP = 4.0 // standard deviation of the noise on each vol
+	equityModel = "heston-hw"
+	ratesModel  = "hull-white"
+	spot        = 5000.0
+	div         = 0.016
+	// The standard deviations of the noise on each vol.
+	optionNoiseBP   = 4.0
+	swaptionNoiseBP = 0.3
+	// The simulation's own noise is then a small part of an option's.
+	paths = 1 << 14
 )
 
 func asOf() time.Time { return time.Date(2026, time.June, 16, 0, 0, 0, 0, time.UTC) }
 
-// parameter is a true value behind the quotes. A given one is also on the Market sheet.
+// part is the piece of the hybrid that a parameter belongs to.
+type part int
+
+const (
+	variancePart part = iota
+	ratesPart
+	linkPart // no quote determines it, so the Market sheet gives it
+)
+
+// parameter is a true value behind the quotes.
 type parameter struct {
 	name  string
 	value float64
-	given bool
+	part  part
 }
 
 func truth() []parameter {
 	return []parameter{
-		{"v0", 0.028, false},
-		{"kappa", 1.3, false},
-		{"theta", 0.046, false},
-		{"sigma", 0.55, false},
-		{"rho", -0.72, false},
-		{"rate_kappa", 0.05, true},
-		{"rate_sigma", 0.008, true},
-		{"rho_sr", 0.02, true},
+		{"v0", 0.028, variancePart},
+		{"kappa", 1.3, variancePart},
+		{"theta", 0.046, variancePart},
+		{"sigma", 0.55, variancePart},
+		{"rho", -0.72, variancePart},
+		{"rate_kappa", 0.05, ratesPart},
+		{"rate_sigma", 0.008, ratesPart},
+		{"rho_sr", 0.3, linkPart},
 	}
+}
+
+func trueParams(parts ...part) pricing.Params {
+	params := pricing.Params{}
+	for _, p := range truth() {
+		if slices.Contains(parts, p.part) {
+			params[p.name] = p.value
+		}
+	}
+	return params
 }
 
 // zeroRate is a Nelson-Siegel curve that dips and then rises, quoted to a tenth of a basis point.
@@ -65,10 +90,6 @@ type option struct {
 
 // options quotes nine round strikes at each expiry, spread as the square root of time.
 func options(ctx context.Context, curve *marketdata.Curve) ([]option, error) {
-	params := pricing.Params{}
-	for _, p := range truth() {
-		params[p.name] = p.value
-	}
 	var quotes []option
 	var requests []pricing.Request
 	for _, months := range []int{1, 2, 3, 6, 12, 24, 36, 60, 84, 120, 180, 240} {
@@ -79,21 +100,49 @@ func options(ctx context.Context, curve *marketdata.Curve) ([]option, error) {
 			strike := 25 * math.Round(forward*math.Exp(deviations*0.17*math.Sqrt(t))/25)
 			quotes = append(quotes, option{expiry: expiry, strike: strike})
 			requests = append(requests, pricing.Request{
-				Model: model, Params: params,
+				Model: equityModel, Params: trueParams(variancePart, ratesPart, linkPart),
 				Market:     pricing.Market{Spot: spot, Div: div, Curve: curve},
 				Instrument: pricing.Instrument{Kind: pricing.Call, Expiry: t, Strike: strike},
 			})
 		}
 	}
-	vols, err := noisyVols(ctx, requests, noiseBP)
+	vols, err := noisyVols(ctx, requests, optionNoiseBP)
 	for i, vol := range vols {
 		quotes[i].vol = round(vol, 1e4)
 	}
 	return quotes, err
 }
 
+type swaption struct{ expiry, tenor, vol float64 }
+
+// swaptions quotes normal vols at the money, on swaps with yearly payments.
+func swaptions(ctx context.Context, curve *marketdata.Curve) ([]swaption, error) {
+	var quotes []swaption
+	var requests []pricing.Request
+	for _, expiry := range []float64{1, 2, 5, 10, 20} {
+		for _, tenor := range []float64{1, 2, 5, 10} {
+			annuity := 0.0
+			for year := 1.0; year <= tenor; year++ {
+				annuity += curve.Discount(expiry + year)
+			}
+			strike := (curve.Discount(expiry) - curve.Discount(expiry+tenor)) / annuity
+			quotes = append(quotes, swaption{expiry: expiry, tenor: tenor})
+			requests = append(requests, pricing.Request{
+				Model: ratesModel, Params: trueParams(ratesPart), Market: pricing.Market{Curve: curve},
+				Instrument: pricing.Instrument{Kind: pricing.Payer, Expiry: expiry, Tenor: tenor, Strike: strike},
+			})
+		}
+	}
+	vols, err := noisyVols(ctx, requests, swaptionNoiseBP)
+	for i, vol := range vols {
+		quotes[i].vol = round(vol, 1e6)
+	}
+	return quotes, err
+}
+
+// noisyVols prices requests by their models' default methods.
 func noisyVols(ctx context.Context, requests []pricing.Request, noiseBP float64) ([]float64, error) {
-	valuations, err := pricing.Value(ctx, requests, pricing.Simulation{})
+	valuations, err := pricing.Value(ctx, requests, pricing.Simulation{Paths: paths, Seed: 7})
 	if err != nil {
 		return nil, err
 	}

@@ -17,6 +17,7 @@ const (
 	whole   = "#,##0"
 	percent = "0.00%"
 	rate    = "0.000%"
+	normal  = "0.000000"
 )
 
 type sheet struct {
@@ -62,6 +63,10 @@ func sheets(ctx context.Context) ([]sheet, error) {
 	if err != nil {
 		return nil, err
 	}
+	rateQuotes, err := swaptions(ctx, curve)
+	if err != nil {
+		return nil, err
+	}
 	zeros := sheet{name: "Curve", width: 14, header: []string{"maturity", "zero"}}
 	for _, p := range curve.Pillars() {
 		zeros.rows = append(zeros.rows, []cell{{p.Maturity, general}, {zeroRate(p.Maturity), rate}})
@@ -70,7 +75,11 @@ func sheets(ctx context.Context) ([]sheet, error) {
 	for _, q := range quotes {
 		vols.rows = append(vols.rows, []cell{{q.expiry, date}, {q.strike, whole}, {q.vol, percent}})
 	}
-	return []sheet{aboutSheet(), marketSheet(), zeros, vols}, nil
+	rateVols := sheet{name: "Swaptions", width: 14, header: []string{"expiry", "tenor", "normal_vol"}}
+	for _, q := range rateQuotes {
+		rateVols.rows = append(rateVols.rows, []cell{{q.expiry, general}, {q.tenor, general}, {q.vol, normal}})
+	}
+	return []sheet{aboutSheet(), marketSheet(), zeros, rateVols, vols}, nil
 }
 
 func aboutSheet() sheet {
@@ -80,10 +89,12 @@ func aboutSheet() sheet {
 	}
 	about := sheet{name: "About", width: 110, header: []string{"Synthetic market: these are not real quotes"}}
 	for _, line := range []string{
-		fmt.Sprintf("The option vols come from the model %s, plus %g bp of random noise.", model, noiseBP),
-		"Its parameters are " + strings.Join(values, ", ") + ".",
+		fmt.Sprintf("The option vols come from the model %s, plus %g bp of random noise.", equityModel, optionNoiseBP),
+		fmt.Sprintf("The swaption vols come from its short rate, the model %s, plus %g bp.", ratesModel, swaptionNoiseBP),
+		"The parameters are " + strings.Join(values, ", ") + ".",
 		"Market holds the date, the spot, the dividend yield and the parameters that a fit is to hold.",
 		"Curve holds continuously compounded zero rates by maturity in years.",
+		"Swaptions holds at-the-money normal vols by expiry and tenor in years; the swaps pay yearly.",
 		"Options holds Black vols of European options on an index.",
 		"To fit it, run: calibrate -quotes surface.xlsx",
 	} {
@@ -99,7 +110,7 @@ func marketSheet() sheet {
 	add("spot", cell{spot, whole})
 	add("div", cell{div, percent})
 	for _, p := range truth() {
-		if p.given {
+		if p.part == linkPart {
 			add(p.name, cell{p.value, general})
 		}
 	}
