@@ -40,7 +40,7 @@ func (s *stage) named(x []float64) pricing.Params {
 
 func newQuote(q *pricing.Quote, in *pricing.Instrument, model float64) Quote {
 	quote := Quote{
-		Kind: q.Kind, Source: q.Source,
+		Kind: q.Kind, Instrument: in.Kind, Source: q.Source,
 		Expiry: cmp.Or(in.Expiry, in.Delivery), Tenor: in.Tenor, Maturity: in.Maturity, Frequency: in.Frequency,
 		Strike: in.Strike, Forward: in.Forward, Discount: in.Discount, Trigger: in.Trigger, Recovery: in.Recovery,
 	}

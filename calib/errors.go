@@ -56,6 +56,9 @@ func byExpiry(quotes *pricing.Quotes, levels []float64) (rows []ExpiryErrors) {
 	for i, level := range levels {
 		in := &quotes.Instruments[i]
 		expiry := cmp.Or(in.Expiry, in.Delivery, in.Maturity)
+		if quotes.Quotes[i].Kind == "cap" { // caps start together and differ in where they end
+			expiry += in.Tenor
+		}
 		if tallies[expiry] == nil {
 			tallies[expiry] = new(tally)
 		}

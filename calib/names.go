@@ -58,8 +58,12 @@ func (s *stage) gatherStart() error {
 
 // only returns the entries whose names the model has.
 func only[M ~map[string]V, V any](model *pricing.Model, byName M) M {
+	return without(byName, func(name string) bool { return !model.Has(name) })
+}
+
+func without[M ~map[string]V, V any](byName M, drop func(name string) bool) M {
 	kept := maps.Clone(byName)
-	maps.DeleteFunc(kept, func(name string, _ V) bool { return !model.Has(name) })
+	maps.DeleteFunc(kept, func(name string, _ V) bool { return drop(name) })
 	return kept
 }
 

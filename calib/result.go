@@ -40,6 +40,9 @@ type Result struct {
 	// ByExpiry splits the errors of Fit by expiry, or by maturity for quotes that have none.
 	ByExpiry []ExpiryErrors `json:"by_expiry,omitempty"`
 
+	// Comparison lists the models that Compare fitted, this one included.
+	Comparison []Candidate `json:"comparison,omitempty"`
+
 	Market  pricing.Market       `json:"market"`
 	Quotes  []Quote              `json:"quotes"`
 	Dropped []marketdata.Dropped `json:"dropped"`
@@ -50,6 +53,16 @@ type Result struct {
 	Failures []string `json:"failures,omitempty"` // why the status is failed
 	Warnings []string `json:"warnings"`
 	Notes    []string `json:"notes,omitempty"` // assumptions and plain facts, such as Feller's condition
+}
+
+// Requests asks for the instruments' prices under the fitted model, in the market of the fit. Pass
+// them to pricing.Value or pricing.ValueWithGreeks. They share the result's Params.
+func (r *Result) Requests(instruments ...pricing.Instrument) []pricing.Request {
+	requests := make([]pricing.Request, len(instruments))
+	for i, in := range instruments {
+		requests[i] = pricing.Request{Model: r.Model, Params: r.Params, Market: r.Market, Instrument: in}
+	}
+	return requests
 }
 
 // Origin says how a parameter got its value.
@@ -160,18 +173,19 @@ type Validation struct {
 // Quote is one fitted quote. Options fill the _vol fields, default swaps the _spread_bp fields,
 // and futures and curve points the _rate fields.
 type Quote struct {
-	Kind      string  `json:"kind"`
-	Source    string  `json:"source"`
-	Stage     string  `json:"stage,omitempty"` // "rates" for a quote of the first stage
-	Expiry    float64 `json:"expiry,omitempty"`
-	Tenor     float64 `json:"tenor,omitempty"`
-	Maturity  float64 `json:"maturity,omitempty"`
-	Frequency float64 `json:"frequency,omitempty"`
-	Strike    float64 `json:"strike,omitempty"`
-	Forward   float64 `json:"forward,omitempty"`
-	Discount  float64 `json:"discount,omitempty"`
-	Trigger   float64 `json:"trigger,omitempty"`
-	Recovery  float64 `json:"recovery,omitempty"`
+	Kind       string       `json:"kind"`
+	Instrument pricing.Kind `json:"instrument,omitempty"` // the contract that was priced, such as put
+	Source     string       `json:"source"`
+	Stage      string       `json:"stage,omitempty"` // "rates" for a quote of the first stage
+	Expiry     float64      `json:"expiry,omitempty"`
+	Tenor      float64      `json:"tenor,omitempty"`
+	Maturity   float64      `json:"maturity,omitempty"`
+	Frequency  float64      `json:"frequency,omitempty"`
+	Strike     float64      `json:"strike,omitempty"`
+	Forward    float64      `json:"forward,omitempty"`
+	Discount   float64      `json:"discount,omitempty"`
+	Trigger    float64      `json:"trigger,omitempty"`
+	Recovery   float64      `json:"recovery,omitempty"`
 
 	MarketVol *float64 `json:"market_vol,omitempty"`
 	ModelVol  *float64 `json:"model_vol,omitempty"`

@@ -2,6 +2,7 @@ package calib
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"runtime/debug"
@@ -16,6 +17,7 @@ import (
 type Run struct {
 	Version string             `json:"version"`
 	Inputs  []marketdata.Input `json:"inputs"`
+	Reading json.RawMessage    `json:"reading,omitempty"` // the load.Options of the files
 
 	Fix            pricing.Params    `json:"fix,omitempty"`
 	Free           []string          `json:"free,omitempty"`
@@ -35,7 +37,7 @@ type Run struct {
 
 func newRun(market *marketdata.Market, o *Options) *Run {
 	run := &Run{
-		Version: Version(), Inputs: append([]marketdata.Input{}, market.Inputs...),
+		Version: Version(), Inputs: append([]marketdata.Input{}, market.Inputs...), Reading: slices.Clone(market.Reading),
 		Fix: maps.Clone(o.Fix), Free: slices.Clone(o.Free), Bounds: map[string]string{}, Start: maps.Clone(o.Start), AnchorBP: o.AnchorBP,
 		Optimizer: cmp.Or(o.Optimizer, Auto), Weights: cmp.Or(o.Weights, EqualWeights), Loss: cmp.Or(o.Loss, Squares), Starts: o.Starts,
 		SkipValidation: o.SkipValidation, Paths: o.Paths, Seed: o.Seed, ToleranceBP: o.ToleranceBP, MaxRMSEBP: o.MaxRMSEBP,
@@ -46,15 +48,19 @@ func newRun(market *marketdata.Market, o *Options) *Run {
 	return run
 }
 
+// version is set in a release build that has no tag to go by, with
+// -ldflags "-X github.com/calibrate/calibrate/calib.version=v1.2.3".
+var version string
+
 // Version is this module's version in the running program, or "(devel)" if the build recorded none.
 func Version() string {
 	const module = "github.com/calibrate/calibrate"
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, m := range append(info.Deps, &info.Main) {
 			if m.Path == module && m.Version != "" {
-				return m.Version
+				return cmp.Or(version, m.Version)
 			}
 		}
 	}
-	return "(devel)"
+	return cmp.Or(version, "(devel)")
 }

@@ -5,7 +5,10 @@
 // continuously unless a field says otherwise.
 package marketdata
 
-import "time"
+import (
+	"encoding/json"
+	"time"
+)
 
 // Market is everything that a calibration reads. Only the quotes to be fitted are required, with
 // what prices them: options need Forward and Discount, or else Spot and Curve.
@@ -24,10 +27,11 @@ type Market struct {
 	// Params are model parameters to hold, by name.
 	Params map[string]float64
 
-	Dropped     []Dropped // quotes set aside, each with its reason
-	Assumptions []string  // what a reader took for granted, one sentence each
-	Warnings    []string  // what looks wrong but does not stop a fit
-	Inputs      []Input   // the files that the market came from
+	Dropped     []Dropped       // quotes set aside, each with its reason
+	Assumptions []string        // what a reader took for granted, one sentence each
+	Warnings    []string        // what looks wrong but does not stop a fit
+	Inputs      []Input         // the files that the market came from
+	Reading     json.RawMessage // the options with which they were read
 }
 
 // OptionType tells a call from a put. A vol needs neither, and leaves it empty.
@@ -96,5 +100,6 @@ type DefaultSwap struct {
 // Input identifies a file by its content.
 type Input struct {
 	Name   string `json:"name"`
+	Sheet  string `json:"sheet,omitempty"` // if only one was read
 	SHA256 string `json:"sha256"`
 }

@@ -53,7 +53,7 @@ func addRateOption(o *marketdata.RateOption, q *Quotes) (quoted quotedStrip, err
 		return quoted, err
 	}
 	forward, _ := in.wholeSwap(q.Market.Curve).par()
-	if o.Relative {
+	if in.Forward = forward; o.Relative {
 		in.Strike += forward
 	}
 	if in.Strike < forward {

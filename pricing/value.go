@@ -24,6 +24,7 @@ type Valuation struct {
 	Price   float64
 	Vol     *float64 // as the market would quote it; nil if the instrument or the price has none
 	Stderr  *float64 // of a simulated price
+	Greeks  *Greeks  // from ValueWithGreeks
 	Warning string   // where the method breaks down
 	Err     error    // why there is no price
 }
@@ -81,7 +82,7 @@ func valueGroup(ctx context.Context, requests []Request, members []int, sim Simu
 		return err
 	}
 	if model.curve != nil && book.Market.Curve == nil {
-		book.Market.Curve = model.curve(x, requestedTimes(requests, members))
+		book.Market.Curve = model.curve(x, requestedTimes(instrumentsOf(requests, members)))
 	}
 	var priced []*Valuation
 	for _, i := range members {
@@ -93,10 +94,17 @@ func valueGroup(ctx context.Context, requests []Request, members []int, sim Simu
 	return valueBook(ctx, model, method, book, x, priced)
 }
 
-func requestedTimes(requests []Request, members []int) []float64 {
+func instrumentsOf(requests []Request, members []int) []Instrument {
+	instruments := make([]Instrument, len(members))
+	for at, i := range members {
+		instruments[at] = requests[i].Instrument
+	}
+	return instruments
+}
+
+func requestedTimes(instruments []Instrument) []float64 {
 	var times []float64
-	for _, i := range members {
-		in := &requests[i].Instrument
+	for _, in := range instruments {
 		times = append(times, in.Expiry, in.Start, in.Maturity)
 		times = append(times, in.rateDates()...)
 	}

@@ -8,6 +8,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"io"
 	"io/fs"
@@ -92,7 +93,11 @@ func Read(ctx context.Context, files []File, opts Options) (*marketdata.Market, 
 			return nil, err
 		}
 		sum := sha256.Sum256(file.Data)
-		r.addFile(file, sheets, marketdata.Input{Name: filepath.Base(file.Name), SHA256: hex.EncodeToString(sum[:])}, files)
+		r.addFile(file, sheets, marketdata.Input{Name: filepath.Base(file.Name), Sheet: file.Sheet, SHA256: hex.EncodeToString(sum[:])}, files)
 	}
-	return r.read(ctx)
+	market, err := r.read(ctx)
+	if err == nil {
+		market.Reading, err = json.Marshal(opts)
+	}
+	return market, err
 }
