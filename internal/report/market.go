@@ -30,16 +30,16 @@ func Market(out io.Writer, m *marketdata.Market) error {
 		{"Curve", "rrr", pillarRows(m.Curve)},
 	} {
 		if len(part.rows) > 1 {
-			section(w, part.title)
+			heading(w, part.title)
 			Table(w, part.align, part.rows)
 		}
 	}
 	if len(m.Dropped) > 0 {
-		section(w, "Dropped: "+Count(len(m.Dropped), "quote"))
+		heading(w, "Dropped: "+Count(len(m.Dropped), "quote"))
 		Dropped(w, m.Dropped)
 	}
 	if len(m.Assumptions) > 0 {
-		section(w, "Assumptions")
+		heading(w, "Assumptions")
 		for _, assumption := range m.Assumptions {
 			item(w, "%s", assumption)
 		}
