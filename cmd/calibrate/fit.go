@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/calibrate/calibrate/calib"
+	"github.com/calibrate/calibrate/internal/progress"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load"
 )
@@ -18,7 +19,8 @@ func fitCommand() command {
 		summary: "Fit a model to market quotes and validate it by Monte Carlo",
 		details: `Examples:
   calibrate sample                       # writes surface.xlsx, a synthetic market
-  calibrate -quotes surface.xlsx -out result.json
+  calibrate -quotes surface.xlsx -out result.json -out report.html
+  calibrate -quotes surface.xlsx -model heston,bates   # compares them, and keeps the best
   calibrate -quotes vols.csv -spot 100 -rate 0.03 -model heston -fix kappa=1.5
   calibrate -quotes today.xlsx -start yesterday.json -max-rmse 50 -out today.json
 
@@ -27,6 +29,7 @@ Exit status: 0 a usable result; 1 another failure; 2 bad usage or input;
 		define: func(fs *flag.FlagSet) action {
 			var f fit
 			f.register(fs)
+			fs.Lookup("model").Usage += "; a,b,c compares several"
 			fs.Func("quotes", "xlsx or delimited text `file`; FILE#Sheet picks a sheet; repeatable", appendTo(&f.quotes))
 			fs.Func("out", "write a `file` ("+extensions()+"); - prints JSON in place of the summary; repeatable", appendTo((*[]string)(&f.outputs)))
 			return func(ctx context.Context, c console, _ []string) error {
@@ -53,11 +56,15 @@ func (f *fit) run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
+	bar := progress.Start(c.stderr)
+	defer bar.Stop()
+	ctx = progress.NewContext(ctx, bar)
+	bar.Step("reading the quotes")
 	market, err := interruptible(ctx, func() (*marketdata.Market, error) { return load.Files(ctx, f.quotes, f.reading) })
 	if err != nil {
 		return err
 	}
-	result, err := calib.Calibrate(ctx, market, options)
+	result, err := calibrateOrCompare(ctx, market, options)
 	if err != nil {
 		return err
 	}
@@ -71,4 +78,11 @@ func (f *fit) run(ctx context.Context, c console) error {
 		return fmt.Errorf("%w: %s", errRejected, strings.Join(result.Failures, "; "))
 	}
 	return nil
+}
+
+func calibrateOrCompare(ctx context.Context, market *marketdata.Market, options calib.Options) (*calib.Result, error) {
+	if strings.Contains(options.Model, ",") {
+		return calib.Compare(ctx, market, splitList(options.Model), options)
+	}
+	return calib.Calibrate(ctx, market, options)
 }

@@ -46,6 +46,7 @@ func (f *fitFlags) register(fs *flag.FlagSet) {
 	})
 	fs.Uint64Var(&o.Seed, "seed", 0, "seed simulations with `n` (default fixed)")
 	fs.Func("mc-tolerance", "gap in `bp` that validation allows beyond simulation noise", positiveNumber(&o.ToleranceBP))
+	fs.BoolVar(&o.Sensitivities, "sensitivities", false, "give each parameter's sensitivity to each quote")
 	fs.Func("max-rmse", "exit 3 if the fit's RMSE exceeds this many `bp`", positiveNumber(&o.MaxRMSEBP))
 }
 

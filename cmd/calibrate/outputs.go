@@ -11,6 +11,7 @@ import (
 
 	"github.com/calibrate/calibrate/calib"
 	"github.com/calibrate/calibrate/internal/atomicfile"
+	"github.com/calibrate/calibrate/internal/progress"
 	"github.com/calibrate/calibrate/internal/report"
 )
 
@@ -21,6 +22,9 @@ type format func(*calib.Result, io.Writer) error
 func formats() map[string]format {
 	return map[string]format{
 		".json": (*calib.Result).WriteJSON,
+		".html": report.HTML,
+		".xlsx": report.Workbook,
+		".csv":  report.CSV,
 	}
 }
 
@@ -62,11 +66,13 @@ func (o outputs) write(ctx context.Context, c console, result *calib.Result) err
 		if isStdout(path) {
 			continue
 		}
+		progress.From(ctx).Step("writing " + report.Line(path))
 		write := formatOf(path)
 		if err := atomicfile.Write(ctx, path, func(w io.Writer) error { return write(result, w) }); err != nil {
 			return err
 		}
 	}
+	progress.From(ctx).Stop()
 	if slices.ContainsFunc(o, isStdout) {
 		return result.WriteJSON(c.stdout)
 	}

@@ -2,14 +2,11 @@ package main
 
 import (
 	"context"
-	"encoding/csv"
 	"flag"
 	"fmt"
-	"io"
-	"slices"
-	"strconv"
 
 	"github.com/calibrate/calibrate/calib"
+	"github.com/calibrate/calibrate/internal/progress"
 	"github.com/calibrate/calibrate/internal/report"
 	"github.com/calibrate/calibrate/marketdata/load"
 	"github.com/calibrate/calibrate/pricing"
@@ -29,7 +26,7 @@ and discount, or spot, rate and div, or else that of the result in -params. A co
 method or like a parameter overrides the flags for its row. A bad row makes the exit status 2.
 
 Examples:
-  calibrate price -params result.json -instruments trades.csv
+  calibrate price -params result.json -instruments trades.csv -greeks
   calibrate price -params result.json -instruments trades.csv -method mc -mc-paths 100000
   calibrate price -model heston -set v0=0.04,kappa=1.5,theta=0.05,sigma=0.6,rho=-0.7 \
       -spot 100 -rate 0.03 -instruments trades.csv`,
@@ -47,6 +44,7 @@ type price struct {
 	instruments, paramsFile string
 	defaults                rowDefaults
 	simulation              pricing.Simulation
+	greeks                  bool
 	timeout                 timeout
 }
 
@@ -63,6 +61,7 @@ func (p *price) register(fs *flag.FlagSet) {
 	fs.Func("mc-paths", "simulate `n` paths, where the method simulates", wholeNumber(&p.simulation.Paths, 1))
 	fs.Uint64Var(&p.simulation.Seed, "seed", 0, "seed simulations with `n` (default fixed)")
 	fs.Func("workers", "use `n` threads (default all cores); prices are the same", wholeNumber(&p.simulation.Workers, 0))
+	fs.BoolVar(&p.greeks, "greeks", false, "add model_delta, model_gamma, model_vega and model_d_NAME for each parameter")
 	p.timeout.register(fs)
 }
 
@@ -87,11 +86,14 @@ func (p *price) run(ctx context.Context, c console) (err error) {
 	if err != nil {
 		return err
 	}
-	valuations, err := p.value(ctx, reader)
+	bar := progress.Start(c.stderr)
+	bar.Step("pricing")
+	valuations, err := p.value(progress.NewContext(ctx, bar), reader)
+	bar.Stop()
 	if err != nil {
 		return err
 	}
-	if err := writePrices(c.stdout, table, valuations); err != nil {
+	if err := writePrices(c.stdout, table, p.columns(valuations), valuations); err != nil {
 		return err
 	}
 	return reportRows(c, reader, valuations)
@@ -108,7 +110,11 @@ func (p *price) value(ctx context.Context, reader *requestReader) ([]pricing.Val
 			requests, rows = append(requests, request), append(rows, row)
 		}
 	}
-	priced, err := pricing.Value(ctx, requests, p.simulation)
+	value := pricing.Value
+	if p.greeks {
+		value = pricing.ValueWithGreeks
+	}
+	priced, err := value(ctx, requests, p.simulation)
 	if err != nil {
 		return nil, err
 	}
@@ -116,35 +122,6 @@ func (p *price) value(ctx context.Context, reader *requestReader) ([]pricing.Val
 		valuations[row] = priced[i]
 	}
 	return valuations, nil
-}
-
-func writePrices(w io.Writer, table *load.Rows, valuations []pricing.Valuation) error {
-	out := csv.NewWriter(w)
-	write := func(cells []string, added ...string) {
-		record := slices.Concat(cells, added)
-		for i, cell := range record {
-			record[i] = report.Cell(cell)
-		}
-		_ = out.Write(record) // out.Error keeps the first failure
-	}
-	write(table.Header, "model_price", "model_vol", "model_stderr", "error")
-	for row, v := range valuations {
-		if v.Err != nil {
-			write(table.Cells[row], "", "", "", v.Err.Error())
-		} else {
-			write(table.Cells[row], exact(&v.Price), exact(v.Vol), exact(v.Stderr), "")
-		}
-	}
-	out.Flush()
-	return out.Error()
-}
-
-// exact gives the shortest text that reads back as the same number, and "" for nil.
-func exact(x *float64) string {
-	if x == nil {
-		return ""
-	}
-	return strconv.FormatFloat(*x, 'g', -1, 64)
 }
 
 // reportRows tells standard error of the first errors and warnings.

@@ -69,7 +69,7 @@ func newFigure(marks []mark) figure {
 		f.split(terms, mark.term)
 	case slices.ContainsFunc(marks, func(m mark) bool { return m.tenor != first.tenor }) && !diagonal(marks):
 		f.x = dimension{"tenor, years", func(m mark) float64 { return m.tenor }}
-		f.split(groups(marks, func(m mark) float64 { return m.years }), func(m mark) string { return span(m.years) + " expiry" })
+		f.split(groups(marks, func(m mark) float64 { return m.years }), func(m mark) string { return timeText(m.years) + " expiry" })
 	default:
 		f.x = dimension{"years", func(m mark) float64 { return m.years }}
 		f.split(groups(marks, func(m mark) float64 { return m.trigger }), func(m mark) string {
@@ -95,13 +95,13 @@ func (f *figure) split(grouped [][]mark, title func(mark) string) {
 
 func (m mark) term() string {
 	if m.tenor > 0 {
-		return span(m.years) + " × " + span(m.tenor)
+		return timeText(m.years) + " × " + timeText(m.tenor)
 	}
-	return span(m.years)
+	return timeText(m.years)
 }
 
-// span words a time as a desk would.
-func span(years float64) string {
+// timeText words a time as a desk would.
+func timeText(years float64) string {
 	if days := 365 * years; days < 364 {
 		return fmt.Sprintf("%.3gd", math.Max(math.Round(days), math.Min(days, 1)))
 	}

@@ -103,8 +103,8 @@ func groups[T any, K comparable](items []T, key func(T) K) (grouped [][]T) {
 
 // mark is a quote's place and levels.
 type mark struct {
-	kind                   string
-	years, tenor           float64 // only a swaption has a tenor
+	kind                     string
+	years, tenor             float64 // only a swaption has a tenor
 	strike, forward, trigger float64
 	levels
 }

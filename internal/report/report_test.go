@@ -52,8 +52,8 @@ func TestSummary(t *testing.T) {
 		"7 1 1.00 +1.00 +1.00",
 		"rate_sigma 0.009",
 		"FAILED on 1 quote: 100 paths of the full model, 0.0 ms",
-		"2 zero bid first at C2",
-		"1 crossed first at C1",
+		"2 zero bid C2",
+		"1 crossed C1",
 		"a note",
 	} {
 		at := slices.IndexFunc(rest, func(line string) bool { return strings.Join(strings.Fields(line), " ") == want })
@@ -69,7 +69,7 @@ func TestEveryQuoteIsInOneBand(t *testing.T) {
 	for expiry := 1; expiry <= 60; expiry++ {
 		q := calib.Quote{Expiry: float64(expiry), MarketVol: new(0.2), ModelVol: new(0.21)}
 		quotes = append(quotes, q, q)
-		rows, total := expiryTables(quotes)[0][1:], 0
+		rows, total := expirySections(&calib.Result{Quotes: quotes}, maxExpiryRows)[0].table.records(value.shown)[1:], 0
 		for _, row := range rows {
 			n, _ := strconv.Atoi(row[1])
 			total += n

@@ -39,9 +39,9 @@ type value struct {
 	number *float64
 }
 
-func text(s string) value              { return value{text: s} }
+func text(s string) value               { return value{text: s} }
 func number[T int | float64](x T) value { return value{number: new(float64(x))} }
-func optional(x *float64) value        { return value{number: x} }
+func optional(x *float64) value         { return value{number: x} }
 
 func numberIf(present bool, x float64) value {
 	if present {
