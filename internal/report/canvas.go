@@ -98,7 +98,8 @@ func (c *canvas) fill(from, to vg.Point, colour rgb) {
 func (c *canvas) html() template.HTML {
 	var out strings.Builder
 	_, _ = c.svg.WriteTo(&out) // a Builder never fails
-	return template.HTML(out.String()[strings.Index(out.String(), "<svg"):])
+	_, image, _ := strings.Cut(out.String(), "<svg")
+	return template.HTML("<svg" + strings.TrimSpace(image))
 }
 
 // interval is the range of some numbers.

@@ -17,7 +17,7 @@ const (
 	errorBar = 2
 )
 
-// chart draws a panel's levels, and below them their differences from the model on a finer scale.
+// chart draws a panel's levels, and below them their differences from the market on a finer scale.
 func (f figure) chart(p panel, width, height float64) template.HTML {
 	const left, right, bottom, top, gap = 30, 8, 26, 28, 14
 	c := newCanvas(width, height)
@@ -35,9 +35,9 @@ func (f figure) chart(p panel, width, height float64) template.HTML {
 	}
 	c.label(f.x.label, (left+width-right)/2, 6, smallPrint, centred, faint)
 	c.label(f.y, left, height-top+6, smallPrint, toRight, faint)
-	c.label("less model, bp", left, split+5, smallPrint, toRight, faint)
+	c.label("less market, bp", left, split+6, smallPrint, toRight, faint)
 	f.plot(c, p, x, axis{from: split + gap, to: height - top}, func(_ mark, level float64) float64 { return level / f.unit })
-	f.plot(c, p, x, axis{from: bottom, to: split}, func(m mark, level float64) float64 { return level - m.model })
+	f.plot(c, p, x, axis{from: bottom, to: split}, func(m mark, level float64) float64 { return level - m.market })
 	return c.html()
 }
 
@@ -56,7 +56,7 @@ func (f figure) plot(c *canvas, p panel, x, y axis, show func(mark, float64) flo
 	}
 	y.interval = y.padded(0.08)
 	var rules, spreads, model, bars, simulated, market strokes
-	for place, label := range y.ticks(max(int((y.to-y.from)/14), 3)) {
+	for place, label := range y.ticks(max(int((y.to-y.from)/14), 4)) {
 		rules.add(at(x.from, place), at(x.to, place))
 		c.label(label, x.from-3, place, smallPrint, toLeft, faint)
 	}
@@ -79,10 +79,10 @@ func (f figure) plot(c *canvas, p panel, x, y axis, show func(mark, float64) flo
 	dot := min(max(0.6*(x.to-x.from)/float64(len(p.marks)), 1.5), 3.6)
 	c.stroke(rules, 0.5, ruling)
 	c.stroke(spreads, dot, grey)
-	c.stroke(bars, dot/3.6, orange)
-	c.stroke(simulated, 0.7*dot, orange)
 	c.stroke(model, 1, blue)
-	c.stroke(market, dot, ink)
+	c.stroke(bars, dot/3.6, orange)
+	c.stroke(simulated, 0.75*dot, orange)
+	c.stroke(market, 0.85*dot, ink)
 }
 
 // heatMap draws a row for each panel, in which each quote's cell reaches half way to its neighbours.
@@ -100,9 +100,9 @@ func (f figure) heatMap() template.HTML {
 	full := max(misses[len(misses)*95/100], 0.01) // a few bad quotes must not bleach the rest
 	shade := func(bp float64) rgb {
 		if bp < 0 {
-			return blue.tint(min(-bp/full, 1) * 0.85)
+			return blue.tint(min(-bp/full, 1) * 0.7)
 		}
-		return red.tint(min(bp/full, 1) * 0.85)
+		return red.tint(min(bp/full, 1) * 0.7)
 	}
 
 	row := min(18, 800/float64(len(f.panels)))

@@ -104,7 +104,7 @@ func (p *page) addFigures(figures []figure, prefix string) {
 	for _, f := range figures {
 		p.addCharts(f, prefix)
 		if len(f.panels) > 1 {
-			p.Blocks = append(p.Blocks, block{Title: prefix + f.title + ", errors", Charts: []template.HTML{f.heatMap()}, Columns: 1, Wide: true})
+			p.Blocks = append(p.Blocks, block{Title: prefix + f.title + ": heat map of errors", Charts: []template.HTML{f.heatMap()}, Columns: 1, Wide: true})
 		}
 		p.addCharts(f.atTheMoney(), prefix)
 	}
