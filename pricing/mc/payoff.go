@@ -25,10 +25,9 @@ func (p *paths) price(s *stop, sums []float64) {
 	sums[squareControl] += moments.second
 
 	prices, r := sums[pathControls:], &p.Rates
-	// The cross term takes its exact mean, which removes the steps' bias and most of its noise.
-	cross := 0.0
-	if sum := floats.Sum(p.cross.sum); sum > 0 {
-		cross = 2 * (r.RhoSR - p.Pieces[0].Rho*r.RhoVR) * s.meanCross * float64(p.n) / sum
+	cross := 2 * (r.RhoSR - p.Pieces[0].Rho*r.RhoVR)
+	if cross != 0 {
+		p.centreCross(s.meanCross)
 	}
 	seen := r.RhoVR * r.RhoVR * s.gridVariance
 	sums[parityControl] += p.addLeg(s, prices, 1, legTerms{
@@ -45,10 +44,21 @@ func (p *paths) price(s *stop, sums []float64) {
 	}
 }
 
+// centreCross writes the cross term to p.root, moved by the gap between its exact mean and its mean
+// on the other pairs of paths. That removes most of its noise, and of the steps' bias.
+func (p *paths) centreCross(mean float64) {
+	cross, half, others := p.cross.sum, p.n/2, float64(p.n-2)
+	shift := mean - floats.Sum(cross)/others
+	for i, mirror := range cross[half:] {
+		own := shift + (cross[i]+mirror)/others
+		p.root[i], p.root[half+i] = cross[i]+own, mirror+own
+	}
+}
+
 // addLeg adds sign times each strike's out-of-the-money price, and returns the total of the share
 // less the discount factor.
 func (p *paths) addLeg(s *stop, sums []float64, sign float64, k legTerms) float64 {
-	k.martingale, k.explained, k.rest, k.cross = p.martingale, p.explained, p.rest, p.cross.sum
+	k.martingale, k.explained, k.rest, k.cross = p.martingale, p.explained, p.rest, p.root
 	k.shareNoise, k.total, k.jumpLog, k.jumpVariance = p.shareNoise, p.total, p.jumpLog, p.jumpVariance
 	k.share, k.discount, k.logRatio, k.deviation = p.leg.Share, p.leg.Discount, p.leg.LogRatio, p.leg.Deviation
 	k.run(p.n)
