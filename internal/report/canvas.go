@@ -99,7 +99,7 @@ func (c *canvas) html() template.HTML {
 	var out strings.Builder
 	_, _ = c.svg.WriteTo(&out) // a Builder never fails
 	_, image, _ := strings.Cut(out.String(), "<svg")
-	return template.HTML("<svg" + strings.TrimSpace(image))
+	return template.HTML("<svg " + strings.TrimSpace(image))
 }
 
 // interval is the range of some numbers.

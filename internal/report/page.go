@@ -84,7 +84,7 @@ func facts(r *calib.Result) []fact {
 }
 
 func (p *page) addSections(sections ...section) {
-	const narrow = 70 // characters in a row of a table that fits half the page
+	const narrow = 78 // characters in a row of a table that fits half the page
 	for _, s := range filled(sections) {
 		b := block{Title: s.title, Lines: s.lines}
 		if s.table != nil {

@@ -102,10 +102,13 @@ func (m mark) term() string {
 
 // timeText words a time as a desk would.
 func timeText(years float64) string {
-	if days := 365 * years; days < 364 {
-		return fmt.Sprintf("%.3gd", math.Max(math.Round(days), math.Min(days, 1)))
+	switch months := 12 * years; {
+	case years >= 0.999:
+		return fmt.Sprintf("%.3gy", years)
+	case math.Abs(months-math.Round(months)) < 1e-3*months:
+		return fmt.Sprintf("%.0fm", months)
 	}
-	return fmt.Sprintf("%.3gy", years)
+	return fmt.Sprintf("%.3gd", 365*years)
 }
 
 // charted returns at most maxPanels of the panels, evenly spread.
