@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"image/color"
-	"iter"
 	"math"
-	"strconv"
 	"strings"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
@@ -100,54 +98,4 @@ func (c *canvas) html() template.HTML {
 	_, _ = c.svg.WriteTo(&out) // a Builder never fails
 	_, image, _ := strings.Cut(out.String(), "<svg")
 	return template.HTML("<svg " + strings.TrimSpace(image))
-}
-
-// interval is the range of some numbers.
-type interval struct{ lo, hi float64 }
-
-func emptyInterval() interval { return interval{math.Inf(1), math.Inf(-1)} }
-
-func (r *interval) include(values ...float64) {
-	for _, x := range values {
-		r.lo, r.hi = min(r.lo, x), max(r.hi, x)
-	}
-}
-
-// padded has a margin, and some width even if the numbers are all alike.
-func (r interval) padded(share float64) interval {
-	margin := max(share*(r.hi-r.lo), 1e-3*math.Abs(r.hi), 1e-3)
-	return interval{r.lo - margin, r.hi + margin}
-}
-
-// step is the least of 1, 2 and 5 times a power of ten that cuts the interval in at most n parts.
-func (r interval) step(n int) float64 {
-	least := (r.hi - r.lo) / float64(n)
-	power := math.Pow(10, math.Floor(math.Log10(least)))
-	for _, factor := range []float64{1, 2, 5} {
-		if factor*power >= least {
-			return factor * power
-		}
-	}
-	return 10 * power
-}
-
-// axis maps an interval to a stretch of the canvas.
-type axis struct {
-	interval
-	from, to float64
-}
-
-func (a axis) at(x float64) float64 { return a.from + (a.to-a.from)*(x-a.lo)/(a.hi-a.lo) }
-
-// ticks yields the place and the label of about n round numbers.
-func (a axis) ticks(n int) iter.Seq2[float64, string] {
-	return func(yield func(float64, string) bool) {
-		step := a.step(n)
-		for k := range n + 1 {
-			x := (math.Ceil(a.lo/step) + float64(k)) * step
-			if x > a.hi || !yield(a.at(x), strconv.FormatFloat(x, 'g', 7, 64)) {
-				return
-			}
-		}
-	}
 }

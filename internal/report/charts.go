@@ -25,7 +25,7 @@ func (f figure) chart(p panel, width, height float64) template.HTML {
 	c.label(fmt.Sprintf("RMSE %.1f bp", rmse(p.marks)), width-right, height-7, smallPrint, toLeft, faint)
 
 	split := bottom + 0.27*(height-top-bottom)
-	x := axis{f.extent(p).padded(0.04), left, width - right}
+	x := newAxis(f.x, f.extent(p), left, width-right)
 	for place, label := range x.ticks(max(int(width/60), 5)) {
 		var rules strokes
 		rules.add(at(place, bottom), at(place, split))
@@ -107,10 +107,13 @@ func (f figure) heatMap() template.HTML {
 
 	row := min(18, 800/float64(len(f.panels)))
 	height := bottom + top + row*float64(len(f.panels))
-	c, x := newCanvas(pageWidth, height), axis{extent.padded(0.04), left, pageWidth - right}
+	c, x := newCanvas(pageWidth, height), newAxis(across, extent, left, pageWidth-right)
 	for i, p := range f.panels {
 		y := height - top - row*float64(i+1)
 		if i%int(math.Ceil(leastLabelled/row)) == 0 {
+			var guide strokes
+			guide.add(at(left, y+row/2), at(pageWidth-right, y+row/2))
+			c.stroke(guide, 0.5, ruling)
 			c.label(p.title, left-4, y+row/2, smallPrint, toLeft, ink)
 		}
 		marks := slices.SortedStableFunc(slices.Values(p.marks), func(a, b mark) int { return cmp.Compare(across.of(a), across.of(b)) })

@@ -14,10 +14,8 @@ import (
 //go:embed page.html
 var pageTemplate string
 
-// Style is the style sheet of the project's pages.
-//
 //go:embed page.css
-var Style template.CSS
+var pageStyle template.CSS
 
 // page is what page.html shows.
 type page struct {
@@ -55,13 +53,13 @@ func HTML(r *calib.Result, w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	p := page{Result: r, Style: Style, Verdict: Line(verdict(r)), Facts: facts(r)}
+	p := page{Result: r, Style: pageStyle, Verdict: Line(verdict(r)), Facts: facts(r)}
 	p.addSections(comparison(r))
 	p.addFigures(figuresOf(r, ""), "")
 	p.addFigures(figuresOf(r, "rates"), "Rates stage: ")
-	p.addSections(ratesStage(r), parameters(r), correlations(r), fit(r), validation(r))
+	p.addSections(ratesStage(r), parameters(r), correlations(r), influence(r), fit(r), validation(r), droppedByReason(r.Dropped))
 	p.addSections(expirySections(r, maxPanels)...)
-	p.addSections(influence(r), droppedByReason(r.Dropped), notes(r), run(r))
+	p.addSections(notes(r), run(r))
 	if len(r.Dropped) > 0 {
 		p.addSections(everyDropped(r.Dropped))
 		p.Blocks[len(p.Blocks)-1].Folded = true
@@ -104,7 +102,7 @@ func (p *page) addFigures(figures []figure, prefix string) {
 	for _, f := range figures {
 		p.addCharts(f, prefix)
 		if len(f.panels) > 1 {
-			p.Blocks = append(p.Blocks, block{Title: prefix + f.title + ": heat map of errors", Charts: []template.HTML{f.heatMap()}, Columns: 1, Wide: true})
+			p.Blocks = append(p.Blocks, block{Title: prefix + f.title + ", heat map of errors", Charts: []template.HTML{f.heatMap()}, Columns: 1, Wide: true})
 		}
 		p.addCharts(f.atTheMoney(), prefix)
 	}

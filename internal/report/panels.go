@@ -34,6 +34,7 @@ type panel struct {
 type dimension struct {
 	label string
 	of    func(mark) float64
+	time  bool
 }
 
 func figuresOf(r *calib.Result, stage string) (figures []figure) {
@@ -62,16 +63,16 @@ func newFigure(marks []mark) figure {
 	f.smiles = slices.ContainsFunc(terms, func(term []mark) bool { return term[0].strike != term[len(term)-1].strike })
 	switch {
 	case f.smiles:
-		f.title, f.x = name+" smiles", dimension{"strike", func(m mark) float64 { return m.strike }}
+		f.title, f.x = name+" smiles", dimension{label: "strike", of: func(m mark) float64 { return m.strike }}
 		if first.kind != "option" {
-			f.x = dimension{"strike, %", func(m mark) float64 { return 100 * m.strike }}
+			f.x = dimension{label: "strike, %", of: func(m mark) float64 { return 100 * m.strike }}
 		}
 		f.split(terms, mark.term)
 	case slices.ContainsFunc(marks, func(m mark) bool { return m.tenor != first.tenor }) && !diagonal(marks):
-		f.x = dimension{"tenor, years", func(m mark) float64 { return m.tenor }}
+		f.x = dimension{label: "tenor, years", time: true, of: func(m mark) float64 { return m.tenor }}
 		f.split(groups(marks, func(m mark) float64 { return m.years }), func(m mark) string { return timeText(m.years) + " expiry" })
 	default:
-		f.x = dimension{"years", func(m mark) float64 { return m.years }}
+		f.x = dimension{label: "years", time: true, of: func(m mark) float64 { return m.years }}
 		f.split(groups(marks, func(m mark) float64 { return m.trigger }), func(m mark) string {
 			if m.trigger > 0 {
 				return fmt.Sprintf("trigger %g", m.trigger)
@@ -127,11 +128,11 @@ func (f figure) charted() []panel {
 func (f figure) across() dimension {
 	switch first := f.panels[0].marks[0]; {
 	case f.smiles && first.kind == "option":
-		return dimension{"strike, in standard deviations from the forward", func(m mark) float64 {
+		return dimension{label: "strike, in standard deviations from the forward", of: func(m mark) float64 {
 			return math.Log(m.strike/m.forward) / (m.market / 1e4 * math.Sqrt(m.years))
 		}}
 	case f.smiles:
-		return dimension{"strike less forward, bp", func(m mark) float64 { return 1e4 * (m.strike - m.forward) }}
+		return dimension{label: "strike less forward, bp", of: func(m mark) float64 { return 1e4 * (m.strike - m.forward) }}
 	}
 	return f.x
 }
