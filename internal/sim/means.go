@@ -32,7 +32,7 @@ func (m *Means) Estimate(output int, controls ...int) (mean, stderr float64) {
 		m.scratch = make([]float64, need)
 	}
 	// Gram-Schmidt on the deviations, with each vector's mean carried along as its last entry.
-	used, leverage := 0, 1/n
+	used := 0
 	reduce := func(output int) (v []float64, before, after float64) {
 		v = m.scratch[used*width : (used+1)*width]
 		deviations := v[:m.groups]
@@ -51,9 +51,25 @@ func (m *Means) Estimate(output int, controls ...int) (mean, stderr float64) {
 		// A mean far outside the scatter is a rare event unseen, or rounding: no guide to the output.
 		if after > negligible*before && v[m.groups]*v[m.groups] < after/n {
 			floats.Scale(1/math.Sqrt(after), v)
-			used, leverage = used+1, leverage+v[m.groups]*v[m.groups]
+			used++
 		}
 	}
-	v, _, squares := reduce(output)
-	return v[m.groups], math.Sqrt(leverage * squares / (n - 1 - float64(used)))
+	v, _, _ := reduce(output)
+	return v[m.groups], m.jackknife(v[:m.groups], used)
+}
+
+// jackknife is the intercept's standard error, from the change when each group is left out. Unlike
+// the textbook formula it holds when the groups with extreme controls are also the noisiest.
+func (m *Means) jackknife(residuals []float64, controls int) float64 {
+	n, width, variance := float64(m.groups), m.groups+1, 0.0
+	for group, residual := range residuals {
+		weight, leverage := 1/n, 1/n
+		for j := range controls {
+			basis := m.scratch[j*width : (j+1)*width]
+			weight, leverage = weight-basis[m.groups]*basis[group], leverage+basis[group]*basis[group]
+		}
+		change := weight * residual / max(1-leverage, 1/n)
+		variance += change * change
+	}
+	return math.Sqrt(variance * (n - 1) / n)
 }
