@@ -85,7 +85,7 @@ func (b *bench) run(ctx context.Context, files []string) (err error) {
 			return fmt.Errorf("%s: %w", file, err)
 		}
 	}
-	return nil
+	return b.batches(ctx, files[0])
 }
 
 // compare prints the table of one file. The programs take turns, so that a change in the machine's

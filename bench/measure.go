@@ -20,6 +20,7 @@ type measurement struct {
 	fitSeconds, processSeconds float64
 	rmseBP, peakMB             float64
 	result                     *calib.Result // nil for QuantLib
+	cpuSeconds                 float64       // of a batch
 }
 
 // fit runs the command once. A result that fails its validation is an error, not a time.
@@ -36,7 +37,7 @@ func (b *bench) fit(ctx context.Context, file string, flags []string) (measureme
 		return measurement{}, err
 	}
 	rmse, _ := result.Fit.Headline()
-	return measurement{result.Fit.Seconds, elapsed.Seconds(), rmse, peakMB(cmd.ProcessState), result}, nil
+	return measurement{fitSeconds: result.Fit.Seconds, processSeconds: elapsed.Seconds(), rmseBP: rmse, peakMB: peakMB(cmd.ProcessState), result: result}, nil
 }
 
 // peer is QuantLib, set up for one file.

@@ -114,6 +114,9 @@ func (r *run) protectInputs() error {
 func openAll(paths []string) (files []load.File, err error) {
 	files = make([]load.File, len(paths))
 	for i, path := range paths {
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+			return nil, badInput(path, "it is not a regular file", "give a file on a disk, not a folder or a pipe")
+		}
 		if files[i], err = load.Open(path); err != nil {
 			return nil, err
 		}
@@ -191,7 +194,7 @@ func (r *run) begin(ctx context.Context, it *item) (t task, err error) {
 		t.stamp.Fingerprint, err = job.fingerprint()
 	}
 	if err != nil {
-		return task{wait: func() (Outcome, error) { return Outcome{Error: err.Error()}, nil }}, nil
+		return task{wait: ready(Outcome{Error: err.Error()})}, nil
 	}
 	t.stamp.Format, t.stamp.Previous = Format, job.Previous
 	// A damaged result is as good as none. One made in place has replaced what it started from.

@@ -38,7 +38,11 @@ func (f *Fitter) Run(ctx context.Context, job *Job) (Outcome, error) {
 // Execute is the Executor of a local batch.
 func (f *Fitter) Execute(ctx context.Context, job *Job) (func() (Outcome, error), error) {
 	outcome, err := f.Run(ctx, job)
-	return func() (Outcome, error) { return outcome, nil }, err
+	return ready(outcome), err
+}
+
+func ready(outcome Outcome) func() (Outcome, error) {
+	return func() (Outcome, error) { return outcome, nil }
 }
 
 func (f *Fitter) fit(ctx context.Context, job *Job) (Outcome, error) {

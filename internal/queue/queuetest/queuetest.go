@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -42,4 +43,14 @@ func (db Database) Run(t *testing.T, sql string) int {
 		t.Fatal(err)
 	}
 	return int(tag.RowsAffected())
+}
+
+// Await returns once a query finds a row.
+func (db Database) Await(t *testing.T, sql string) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); db.Run(t, sql) == 0; time.Sleep(50 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("no row came of: %s", sql)
+		}
+	}
 }
