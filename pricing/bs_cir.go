@@ -20,9 +20,7 @@ func bsCIR() *Model {
 	simulation := throughOptions(seriesSimulation(simulateBSCIR))
 	return &Model{
 		Summary: "Black-Scholes with CIR rates",
-		Params: slices.Concat([]Param{
-			{Name: "sigma", Summary: "volatility of the share", Default: 0.2, Domain: nonNegative(), Bounds: Range{1e-4, 10}},
-		}, cirParams(), []Param{rhoSRParam()}),
+		Params: slices.Concat([]Param{shareVolParam()}, cirParams(), []Param{rhoSRParam()}),
 		Instruments: append(europeanContracts(), forwardStartContract(), riskyBondContract(RiskyBond), riskyBondContract(RiskyBondSpread)),
 		Methods: []Method{
 			throughOptions(matching), throughOptions(startingToday(affine)), throughOptions(startingToday(expansion)), simulation,
@@ -36,6 +34,10 @@ func bsCIR() *Model {
 			return cirCurve(cir.Process(rate), times)
 		},
 	}
+}
+
+func shareVolParam() Param {
+	return Param{Name: "sigma", Summary: "volatility of the share", Default: 0.2, Domain: nonNegative(), Bounds: Range{1e-4, 10}}
 }
 
 func bsCIRInFull() *Model { return simulatedInFull(bsCIR()) }

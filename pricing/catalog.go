@@ -28,6 +28,8 @@ func catalog() []entry {
 		{"bs-cir-mc", bsCIRInFull},
 		{"cev-hw", cevHW},
 		{"cev-hw-mc", cevHWInFull},
+		{"bs-vasicek", bsVasicek},
+		{"jdcev", jumpToDefault},
 		{"hull-white", hullWhite},
 		{"hull-white-piecewise", piecewiseHullWhite},
 		{"g2", g2},

@@ -12,6 +12,8 @@ type Contract struct {
 	Kind Kind
 	// Required and Optional name the terms that it reads, as columns of "calibrate price".
 	Required, Optional []string
+	// Defaults holds the optional terms that "calibrate price" does not take as 0 when left out.
+	Defaults Instrument
 
 	// complete checks an instrument's terms and fills in its defaults and market data.
 	complete func(in *Instrument, market *Market) error

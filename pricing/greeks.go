@@ -204,9 +204,7 @@ func (d *differences) inParam(ctx context.Context, j int) (err error) {
 }
 
 func (d *differences) newBook(x []float64, market Market, instruments []Instrument) (*Book, error) {
-	if d.model.curve != nil && market.Curve == nil {
-		market.Curve = d.model.curve(x, requestedTimes(instruments))
-	}
+	d.model.supplyCurve(&market, x, instruments)
 	book := &Book{Params: d.params, Market: market, Instruments: slices.Clone(instruments), Simulation: d.sim}
 	for i := range book.Instruments {
 		if err := d.model.complete(&book.Instruments[i], &book.Market); err != nil {

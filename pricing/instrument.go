@@ -28,6 +28,15 @@ type Market struct {
 	Div      float64              `json:"div,omitempty"`
 	Curve    *marketdata.Curve    `json:"curve,omitempty"`
 	Forwards *marketdata.Forwards `json:"forwards,omitempty"` // preferred to Spot, Div and Curve for options
+
+	ownCurve bool // Curve is the model's, and exact only at the instruments' dates
+}
+
+func (m *Market) checkSpot(instrument string) error {
+	if m.Spot == 0 {
+		return &marketdata.InputError{Cause: instrument + " needs the spot", Remedy: "give -spot or a spot column"}
+	}
+	return checkPositive("spot", m.Spot)
 }
 
 // Set gives a term its value, by the name of its column. It reports whether there is such a term.

@@ -85,12 +85,16 @@ func (in *Instrument) rateDates() []float64 {
 	if terms.Tenor == 0 || terms.completeSchedule() != nil {
 		return nil
 	}
-	periods := max(int(math.Ceil(terms.Tenor*terms.Frequency-leastStub)), 1)
+	return paymentDates(terms.Expiry, terms.Tenor, terms.Frequency)
+}
+
+func paymentDates(start, tenor, frequency float64) []float64 {
+	periods := max(int(math.Ceil(tenor*frequency-leastStub)), 1)
 	dates := make([]float64, periods+1)
 	for i := range dates {
-		dates[i] = terms.Expiry + terms.Tenor - float64(periods-i)/terms.Frequency
+		dates[i] = start + tenor - float64(periods-i)/frequency
 	}
-	dates[0] = terms.Expiry
+	dates[0] = start
 	return dates
 }
 

@@ -16,11 +16,11 @@ type series struct {
 
 func seriesOf(options []Instrument) []series {
 	var all []series
-	places := map[[3]float64]int{}
+	places := map[[4]float64]int{}
 	for i := range options {
 		in := &options[i]
 		prepaid := in.Forward * in.Discount
-		key := [3]float64{in.Start, in.Expiry, prepaid}
+		key := [4]float64{in.Start, in.Expiry, in.Forward, prepaid}
 		if _, seen := places[key]; !seen {
 			places[key], all = len(all), append(all, series{strip{expiry: in.Expiry}, in.Start, prepaid})
 		}
@@ -87,17 +87,22 @@ func (s *series) store(timeValues []float64, book *Book, out *Values) {
 	}
 }
 
+// storeEstimates turns simulated time values into prices.
+func (s *series) storeEstimates(estimates []mc.Estimate, book *Book, out *Values) {
+	for at, e := range estimates {
+		i := s.members[at]
+		out.Price[i] = book.Instruments[i].fromTimeValue(e.Value)
+		if out.Stderr != nil {
+			out.Stderr[i] = s.prepaid * e.Stderr
+		}
+	}
+}
+
 // seriesSimulation is the method "mc" of a model that simulates one series at a time.
 func seriesSimulation(timeValues func(ctx context.Context, x []float64, s *series, config sim.Config) ([]mc.Estimate, error)) Method {
 	method := seriesMethod("mc", "conditional Monte Carlo", func(ctx context.Context, book *Book, x []float64, s *series, out *Values) error {
 		estimates, err := timeValues(ctx, x, s, sim.Config(book.Simulation))
-		for at, e := range estimates {
-			i := s.members[at]
-			out.Price[i] = book.Instruments[i].fromTimeValue(e.Value)
-			if out.Stderr != nil {
-				out.Stderr[i] = s.prepaid * e.Stderr
-			}
-		}
+		s.storeEstimates(estimates, book, out)
 		return err
 	})
 	method.Simulated = true

@@ -34,10 +34,16 @@ func rhoSRParam() Param {
 // cirCurve is the discount curve of an unshifted CIR rate, exact at the given times. It is nil if
 // there are none.
 func cirCurve(rate cir.Process, times []float64) *marketdata.Curve {
+	return curveThrough(times, func(t float64) float64 {
+		a, b := rate.LogBond(t)
+		return a - b*rate.Start
+	})
+}
+
+func curveThrough(times []float64, logBond func(t float64) float64) *marketdata.Curve {
 	pillars := make([]marketdata.Pillar, len(times))
 	for i, t := range times {
-		a, b := rate.LogBond(t)
-		pillars[i] = marketdata.Pillar{Maturity: t, Discount: math.Exp(a - b*rate.Start)}
+		pillars[i] = marketdata.Pillar{Maturity: t, Discount: math.Exp(logBond(t))}
 	}
 	curve, _ := marketdata.NewCurve(pillars)
 	return curve

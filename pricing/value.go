@@ -81,9 +81,7 @@ func valueGroup(ctx context.Context, requests []Request, members []int, sim Simu
 	if book.Params, x, err = model.arrange(shared.Params); err != nil {
 		return err
 	}
-	if model.curve != nil && book.Market.Curve == nil {
-		book.Market.Curve = model.curve(x, requestedTimes(instrumentsOf(requests, members)))
-	}
+	model.supplyCurve(&book.Market, x, instrumentsOf(requests, members))
 	var priced []*Valuation
 	for _, i := range members {
 		in := requests[i].Instrument
@@ -100,6 +98,14 @@ func instrumentsOf(requests []Request, members []int) []Instrument {
 		instruments[at] = requests[i].Instrument
 	}
 	return instruments
+}
+
+// supplyCurve gives a market without a curve the model's own, if it has one.
+func (m *Model) supplyCurve(market *Market, x []float64, instruments []Instrument) {
+	if m.curve != nil && market.Curve == nil {
+		market.Curve = m.curve(x, requestedTimes(instruments))
+		market.ownCurve = market.Curve != nil
+	}
 }
 
 func requestedTimes(instruments []Instrument) []float64 {

@@ -144,6 +144,7 @@ func (r *requestReader) instrument(row int, model *pricing.Model) (in pricing.In
 	if err != nil {
 		return in, err
 	}
+	in = contract.Defaults
 	in.Kind = contract.Kind
 	for i, term := range slices.Concat(contract.Required, contract.Optional) {
 		value, err := r.number(row, term)

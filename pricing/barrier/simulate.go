@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/calibrate/calibrate/internal/sim"
+	"github.com/calibrate/calibrate/pricing/mc"
 )
 
 //go:generate go run github.com/calibrate/calibrate/internal/vec/gen
@@ -13,7 +14,7 @@ import (
 type Simulation = sim.Config
 
 // Estimate is a simulated price and its standard error.
-type Estimate struct{ Value, Stderr float64 }
+type Estimate = mc.Estimate
 
 // Both simulations run under the risk-neutral measure and discount along each path, so they share
 // neither the forward measure nor the share's variance with the formulas.
@@ -108,7 +109,7 @@ func (m Model) Simulate(ctx context.Context, config Simulation, o Option) (Estim
 	}
 	means.Centre(vanilla, m.vanilla(&o))
 	value, stderr := means.Estimate(option, vanilla)
-	return Estimate{max(value, 0), stderr}, nil
+	return Estimate{Value: max(value, 0), Stderr: stderr}, nil
 }
 
 // ratePaths holds, path by path, y, its integral and the Brownian motion that drives it.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/calibrate/calibrate/internal/sim"
+	"github.com/calibrate/calibrate/pricing/mc"
 )
 
 // Simulation gives the number of Paths, the Seed and the number of Workers; each may be 0.
@@ -17,7 +18,7 @@ type Simulation = sim.Config
 
 // Estimate is a simulated value and its standard error. The error is at least the worth of one
 // path, since a simulation cannot see what is rarer.
-type Estimate struct{ Value, Stderr float64 }
+type Estimate = mc.Estimate
 
 // walker draws the share's exact transitions, with none of the formulas' special functions.
 type walker struct {
@@ -73,7 +74,7 @@ func (m *Model) SimulateTimeValues(ctx context.Context, config Simulation, expir
 	estimates := make([]Estimate, len(strikes))
 	for k, strike := range strikes {
 		value, stderr := means.Estimate(k, control)
-		estimates[k] = Estimate{value, max(stderr, strike*min(vol*math.Sqrt(expiry), 1)/float64(means.Paths))}
+		estimates[k] = Estimate{Value: value, Stderr: max(stderr, strike*min(vol*math.Sqrt(expiry), 1)/float64(means.Paths))}
 	}
 	return estimates, nil
 }
@@ -109,7 +110,7 @@ func (m *Model) SimulateSpreads(ctx context.Context, config Simulation, trigger 
 		_, errBoth := means.Estimate(outputs*k + both)
 		s, covariance := p/a, (errBoth*errBoth-errP*errP-errA*errA)/2
 		stderr := math.Sqrt(max(errP*errP-2*s*covariance+s*s*errA*errA, 0))
-		estimates[k] = Estimate{s, max(stderr, (1-swap.Recovery)/float64(means.Paths)) / a}
+		estimates[k] = Estimate{Value: s, Stderr: max(stderr, (1-swap.Recovery)/float64(means.Paths)) / a}
 	}
 	return estimates, nil
 }
