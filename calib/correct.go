@@ -66,11 +66,13 @@ func (s *stage) correct(ctx context.Context) error {
 	if recipe.Exact == nil {
 		return nil
 	}
-	fast, err := s.newPricer(&recipe.Search, 0, 0)
+	book := s.book(cmp.Or(recipe.Exact.Paths, defaultPaths), s.opts.Seed^correctionStream)
+	book.Tolerance = s.spec.Tolerance
+	fast, err := recipe.Search.New(book)
 	if err != nil {
 		return err
 	}
-	exact, err := s.newPricer(recipe.Exact, cmp.Or(recipe.Exact.Paths, defaultPaths), s.opts.Seed^correctionStream)
+	exact, err := recipe.Exact.New(book)
 	if err != nil {
 		return err
 	}

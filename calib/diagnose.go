@@ -79,7 +79,7 @@ func (s *stage) markBounds(result *Result) {
 		if possible := s.possible[f.Index]; bound == possible.Lo || bound == possible.Hi {
 			remedy = "the model allows no more"
 		}
-		s.warn("%s is on its %s bound, %g; %s.", p.Name, side, bound, remedy)
+		s.warn("%s is on its %s bound, %.6g; %s.", p.Name, side, bound, remedy)
 	}
 }
 

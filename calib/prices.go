@@ -34,13 +34,13 @@ type breakdown struct {
 	text  string
 }
 
-// newPricer prepares a method to price the quotes to its full accuracy.
-func (s *stage) newPricer(method *pricing.Method, paths int, seed uint64) (pricing.Pricer, error) {
+// book asks for the quotes' prices to a method's full accuracy.
+func (s *stage) book(paths int, seed uint64) *pricing.Book {
 	quotes := s.spec.Quotes
-	return method.New(&pricing.Book{
+	return &pricing.Book{
 		Params: s.spec.Params, Market: quotes.Market, Instruments: quotes.Instruments,
 		Simulation: pricing.Simulation{Paths: paths, Seed: seed, Workers: s.opts.Workers},
-	})
+	}
 }
 
 // value prices the quotes at the best point.
@@ -94,7 +94,7 @@ func (s *stage) finalPrices(ctx context.Context) (*valuation, error) {
 	if exact := s.model.Fit.Exact; exact != nil && !exact.Simulated {
 		method = exact
 	}
-	pricer, err := s.newPricer(method, 0, 0)
+	pricer, err := method.New(s.book(0, 0))
 	if err != nil {
 		return nil, err
 	}

@@ -41,7 +41,7 @@ func (s *stage) validate(ctx context.Context, fitted *valuation, result *Result)
 	began := time.Now()
 	v := &Validation{Paths: cmp.Or(s.opts.Paths, method.Paths, defaultPaths)}
 	var simulated *valuation
-	pricer, err := s.newPricer(method, v.Paths, s.opts.Seed)
+	pricer, err := method.New(s.book(v.Paths, s.opts.Seed))
 	if errors.Is(err, marketdata.ErrInput) {
 		return err
 	}

@@ -109,7 +109,7 @@ func (r *Riccati) cirSystem(shift float64, u []float64) ode.System {
 // LogModulus writes ln |E exp(iux)| for rising u. The equations stiffen with the frequency, so it
 // takes one at a time, and only continues the trend once |phi| is negligible or has turned up.
 func (r *Riccati) LogModulus(u, out []float64) {
-	const negligible = -32
+	const negligible = -22
 	last := 0.0
 	for i := range u {
 		r.logModulus(r, u[i:i+1], out[i:i+1])

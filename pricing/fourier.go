@@ -99,7 +99,7 @@ func (p *cosPricer) Price(ctx context.Context, x []float64, out *Values) error {
 }
 
 func warnOfResidual(members []int, residual float64, warn func(int, string)) {
-	const negligible = 1e-6
+	const negligible = 1e-4
 	if residual < negligible {
 		return
 	}
