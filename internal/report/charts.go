@@ -79,9 +79,9 @@ func (f figure) plot(c *canvas, p panel, x, y axis, show func(mark, float64) flo
 	dot := min(max(0.6*(x.to-x.from)/float64(len(p.marks)), 1.5), 3.6)
 	c.stroke(rules, 0.5, ruling)
 	c.stroke(spreads, dot, grey)
-	c.stroke(model, 1, blue)
 	c.stroke(bars, dot/3.6, orange)
 	c.stroke(simulated, 0.75*dot, orange)
+	c.stroke(model, 0.9, blue)
 	c.stroke(market, 0.85*dot, ink)
 }
 

@@ -19,8 +19,8 @@ func CSV(r *calib.Result, w io.Writer) error {
 func quoteTable(r *calib.Result) *table {
 	t := newTable(
 		column{"source", asText}, column{"model", asText}, column{"stage", asText}, column{"kind", asText}, column{"instrument", asText},
-		column{"expiry", asYears}, column{"delivery", asYears}, column{"tenor", asYears}, column{"maturity", asYears}, column{"frequency", asValue},
-		column{"strike", asValue}, column{"forward", asDecimal}, column{"discount", asDecimal}, column{"trigger", asValue}, column{"recovery", asValue},
+		column{"expiry", asYears}, column{"delivery", asYears}, column{"tenor", asYears}, column{"maturity", asYears}, column{"frequency", asDecimal},
+		column{"strike", asDecimal}, column{"forward", asDecimal}, column{"discount", asValue}, column{"trigger", asDecimal}, column{"recovery", asDecimal},
 		column{"bid_vol", asPercent}, column{"ask_vol", asPercent},
 		column{"market_vol", asPercent}, column{"model_vol", asPercent}, column{"mc_vol", asPercent},
 		column{"market_spread_bp", asBP}, column{"model_spread_bp", asBP}, column{"mc_spread_bp", asBP},

@@ -26,10 +26,10 @@ var (
 	asCount   = format{"%.0f", "0"}
 	asBP      = format{"%.2f", "0.00"}
 	asSigned  = format{"%+.2f", "+0.00;-0.00;0.00"}
-	asValue   = format{"%.6g", "General"}
+	asValue   = format{"%.6g", "0.000000"}
 	asRough   = format{"%.2g", "0.00E+00"}
 	asYears   = format{"%.3g", "0.000"}
-	asDecimal = format{"%.6g", "0.0000##"}
+	asDecimal = format{"%.6g", "0.00###"}
 	asPercent = format{"%.6g", "0.000%"}
 )
 
