@@ -100,6 +100,8 @@ type stage struct {
 	correction    correction
 	approximation *Approximation
 
+	perRate map[string]pricing.Params // on request, the fit's derivatives in each parameter of the rates stage
+
 	warnings, notes []string
 }
 

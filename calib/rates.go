@@ -61,7 +61,7 @@ func (s *stage) addRates(result *Result) {
 		result.Fit.Seconds += rates.Fit.Seconds
 	}
 	for _, q := range rates.Quotes {
-		q.Stage = ratesStage
+		q.Stage, q.Sensitivity = ratesStage, s.throughRates(q.Sensitivity)
 		result.Quotes = append(result.Quotes, q)
 	}
 	relay := func(to *[]string, texts, saidByMarket []string) {

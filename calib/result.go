@@ -203,7 +203,7 @@ type Quote struct {
 
 	MCStderrBP *float64 `json:"mc_stderr_bp,omitempty"`
 
-	// Sensitivity, on request, is the change in each identified parameter of the quote's stage when
-	// the quote rises by a basis point and the model is refitted.
+	// Sensitivity, on request, is the change in each identified parameter when the quote rises by a
+	// basis point and the model is refitted.
 	Sensitivity pricing.Params `json:"sensitivity,omitempty"`
 }

@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/calibrate/calibrate/objective"
@@ -16,7 +19,7 @@ import (
 // coordinates by H^-1 J' w. Parameters on a bound stay there; weights and the correction are held.
 func (s *stage) addSensitivities(ctx context.Context, result *Result) error {
 	spec := s.spec
-	spec.Held, spec.Free, spec.Anchor, spec.AnchorWeights = s.x, nil, nil, nil
+	spec.Held, spec.Free, spec.Anchor, spec.AnchorWeights = slices.Clone(s.x), nil, nil, nil
 	spec.Tolerance = objective.Tolerances(spec.Quotes, resolution)
 	for j, f := range s.spec.Free {
 		if result.Parameters[f.Index].OnBound {
@@ -30,27 +33,52 @@ func (s *stage) addSensitivities(ctx context.Context, result *Result) error {
 	if len(spec.Free) == 0 {
 		return nil
 	}
-	response, err := s.response(ctx, &spec)
+	var relayed []int // the parameters that come from the rates stage
+	for i, origin := range s.origins {
+		if origin == FromRates {
+			relayed = append(relayed, i)
+		}
+	}
+	response, err := s.response(ctx, &spec, relayed)
 	if err != nil {
 		s.warn("There are no sensitivities to the quotes: %v.", err)
 		return ctx.Err()
 	}
-	for i, weight := range spec.Weights {
-		sensitivity := pricing.Params{}
+	column := func(i int, scale float64) pricing.Params {
+		changes := pricing.Params{}
 		for j := range spec.Free {
 			f := &spec.Free[j]
 			if p := result.Parameters[f.Index]; !p.Unidentified {
-				sensitivity[p.Name] = response.At(j, i) * weight * basisPoint * f.Slope(s.x[f.Index])
+				changes[p.Name] = response.At(j, i) * scale * f.Slope(s.x[f.Index])
 			}
 		}
-		result.Quotes[i].Sensitivity = sensitivity
+		return changes
+	}
+	for i, weight := range spec.Weights {
+		result.Quotes[i].Sensitivity = column(len(relayed)+i, weight*basisPoint)
+	}
+	s.perRate = map[string]pricing.Params{}
+	for k, i := range relayed {
+		s.perRate[spec.Params[i].Name] = column(k, -1)
 	}
 	return nil
 }
 
-// response returns H^-1 J'. H is the cost's whole Hessian, by differences of its gradient: J'J
-// alone leaves out a term that grows with the fit's errors.
-func (s *stage) response(ctx context.Context, spec *objective.Spec) (*mat.Dense, error) {
+// throughRates completes the sensitivities to a quote of the rates stage by the chain rule.
+func (s *stage) throughRates(direct pricing.Params) pricing.Params {
+	total := maps.Clone(direct)
+	for _, rate := range sortedNames(direct) {
+		for name, slope := range s.perRate[rate] {
+			total[name] += slope * direct[rate]
+		}
+	}
+	return total
+}
+
+// response returns H^-1 [G J'], where G is the derivative of the cost's gradient in some held
+// parameters. H is the cost's whole Hessian, by differences of its gradient: J'J alone leaves out a
+// term that grows with the fit's errors.
+func (s *stage) response(ctx context.Context, spec *objective.Spec, held []int) (*mat.Dense, error) {
 	const step, nullValue = 1e-4, 1e-10
 	o, err := objective.New(spec)
 	if err != nil {
@@ -58,36 +86,56 @@ func (s *stage) response(ctx context.Context, spec *objective.Spec) (*mat.Dense,
 	}
 	n, u := len(spec.Free), spec.Coordinates(s.x)
 	r, jacT := mat.NewVecDense(o.Len(), nil), mat.NewDense(n, o.Len(), nil)
-	gradient := func(at []float64) (*mat.VecDense, error) {
-		if err := o.Residuals(ctx, at, r.RawVector().Data, true); err != nil {
+	gradient := func() ([]float64, error) {
+		if err := o.Residuals(ctx, u, r.RawVector().Data, true); err != nil {
 			return nil, err
 		}
 		g, err := new(mat.VecDense), o.Jacobian(ctx, jacT.RawMatrix().Data)
 		g.MulVec(jacT, r)
-		return g, err
+		return g.RawVector().Data, err
 	}
-	lo, hi := o.Box()
-	hessian := mat.NewDense(n, n, nil)
-	for j := range n {
-		up, down := slices.Clone(u), slices.Clone(u)
-		up[j], down[j] = min(u[j]+step, hi[j]), max(u[j]-step, lo[j])
-		above, errAbove := gradient(up)
-		below, errBelow := gradient(down)
+	// slope is the gradient's derivative in *x, which it moves within a range and then puts back.
+	slope := func(x *float64, h float64, within pricing.Range) ([]float64, error) {
+		defer func(was float64) { *x = was }(*x)
+		up, down := min(*x+h, within.Hi), max(*x-h, within.Lo)
+		*x = up
+		above, errAbove := gradient()
+		*x = down
+		below, errBelow := gradient()
 		if err := cmp.Or(errAbove, errBelow); err != nil {
 			return nil, err
 		}
-		for k := range n {
-			hessian.Set(k, j, (above.AtVec(k)-below.AtVec(k))/(up[j]-down[j]))
-		}
+		floats.Sub(above, below)
+		return floats.ScaleTo(above, 1/(up-down), above), nil
 	}
-	if _, err := gradient(u); err != nil {
+	lo, hi := o.Box()
+	hessian, forces := mat.NewDense(n, n, nil), mat.NewDense(n, len(held)+o.Len(), nil)
+	for j := range n {
+		column, err := slope(&u[j], step, pricing.Range{Lo: lo[j], Hi: hi[j]})
+		if err != nil {
+			return nil, err
+		}
+		hessian.SetCol(j, column)
+	}
+	for k, i := range held {
+		p := spec.Params[i]
+		column, err := slope(&spec.Held[i], 10*step*max(math.Abs(s.x[i]), math.Abs(p.Default), step), p.Domain)
+		if err != nil {
+			return nil, err
+		}
+		forces.SetCol(k, column)
+	}
+	if _, err := gradient(); err != nil {
 		return nil, err
 	}
+	for j := range n {
+		copy(forces.RawRowView(j)[len(held):], jacT.RawRowView(j))
+	}
 	var svd mat.SVD
-	if !finite(mat.Sum(hessian)) || !svd.Factorize(hessian, mat.SVDThin) || svd.Rank(nullValue) == 0 {
+	if !finite(mat.Sum(hessian)+mat.Sum(forces)) || !svd.Factorize(hessian, mat.SVDThin) || svd.Rank(nullValue) == 0 {
 		return nil, errors.New("the fit does not depend on its parameters")
 	}
 	response := new(mat.Dense)
-	svd.SolveTo(response, jacT, svd.Rank(nullValue))
+	svd.SolveTo(response, forces, svd.Rank(nullValue))
 	return response, nil
 }
