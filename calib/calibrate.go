@@ -137,7 +137,9 @@ func (s *stage) run(ctx context.Context) (*Result, error) {
 
 // pose states the least-squares problem.
 func (s *stage) pose() error {
-	quotes, err := s.model.Quotes(s.market)
+	market := *s.market
+	market.Params = s.userValues() // they may say which quotes to fit
+	quotes, err := s.model.Quotes(&market)
 	if err != nil {
 		return err
 	}

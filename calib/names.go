@@ -98,11 +98,17 @@ func find[V any](byName map[string]V, entry string) (value V, ok bool) {
 	}
 }
 
-// layOut lists the scalar parameters, and checks that every name of the options covers one.
-func (s *stage) layOut() error {
+// userValues are those that the user holds, or else starts from.
+func (s *stage) userValues() pricing.Params {
 	values := pricing.Params{}
 	maps.Copy(values, s.start)
 	maps.Copy(values, s.given)
+	return values
+}
+
+// layOut lists the scalar parameters, and checks that every name of the options covers one.
+func (s *stage) layOut() error {
+	values := s.userValues()
 	for _, p := range s.model.Params {
 		if p.Role == pricing.Optional && s.freed(p.Name) {
 			values[p.Name] = p.Default

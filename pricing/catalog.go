@@ -34,6 +34,10 @@ func catalog() []entry {
 		{"hull-white-piecewise", piecewiseHullWhite},
 		{"g2", g2},
 		{"cir", shiftedCIR},
+		{"duffie-kan", duffieKan},
+		{"cir2", cir2},
+		{"cir3", cir3},
+		{"a1-3", a13},
 	}
 }
 

@@ -3,6 +3,7 @@ package pricing
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/calibrate/calibrate/marketdata"
 )
@@ -21,10 +22,11 @@ type Contract struct {
 	vol func(in *Instrument, market *Market, price float64) (float64, error)
 }
 
-// Contract finds the contract of a kind among those that the model prices.
+// Contract finds the contract of a kind among those that the model prices. An underscore may
+// stand for a hyphen.
 func (m *Model) Contract(kind Kind) (Contract, error) {
 	for _, c := range m.Instruments {
-		if c.Kind == kind {
+		if c.Kind == Kind(strings.ReplaceAll(string(kind), "_", "-")) {
 			return c, nil
 		}
 	}

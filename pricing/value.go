@@ -148,6 +148,7 @@ func (m *Model) complete(in *Instrument, market *Market) error {
 	if err != nil {
 		return err
 	}
+	in.Kind = contract.Kind
 	return contract.complete(in, market)
 }
 
