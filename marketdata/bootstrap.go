@@ -22,7 +22,7 @@ type ParRate struct {
 // Limits of a par rate's terms, and of the forward rates that a bootstrap tries.
 const (
 	maxMaturity    = 200
-	maxFrequency   = 366
+	maxCoupons     = 1e6 // of all the rates
 	minForwardRate = -0.5
 	maxForwardRate = 3
 )
@@ -30,6 +30,7 @@ const (
 // Bootstrap builds the curve that prices each of the rates, given in any order, at par.
 func Bootstrap(rates []ParRate) (*Curve, error) {
 	rates = slices.Clone(rates)
+	coupons := 0.0
 	for i := range rates {
 		r := &rates[i]
 		r.Source = label(r.Source, "par rate", i)
@@ -37,7 +38,9 @@ func Bootstrap(rates []ParRate) (*Curve, error) {
 		c.require(r.Maturity > 0 && r.Maturity <= maxMaturity, "maturity", r.Maturity, "give up to 200 years")
 		c.finite("par rate", r.Rate)
 		c.fill("frequency", &r.Frequency, 1)
-		c.require(r.Frequency <= maxFrequency, "frequency", r.Frequency, "give the coupons a year")
+		if coupons += r.Frequency * r.Maturity; coupons > maxCoupons {
+			c.fail("the par rates are over the limit of a million coupons", "check their frequency, or give fewer")
+		}
 		if c.err != nil {
 			return nil, c.err
 		}

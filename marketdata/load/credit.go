@@ -59,6 +59,7 @@ func (t *table) readNamesAcross() {
 		return
 	}
 	t.assume("each column holds the default swap spreads of one name.")
+	columns[chosen].role = roleSpread
 	t.readSpreadsDown(columns[chosen])
 	for _, c := range slices.Delete(columns, chosen, chosen+1) {
 		for _, row := range t.rows {

@@ -117,7 +117,7 @@ func (t *table) overlaps(u *table) bool { return t.left() <= u.right() && u.left
 
 // isSecondHeaderOf reports whether this header only restates the axis of the grid just above it.
 func (t *table) isSecondHeaderOf(u *table) bool {
-	return t.axis != nil && len(u.axis) == len(t.axis) && len(u.rows) == 0 && t.overlaps(u) && !t.timesAcross() && !u.timesAcross()
+	return t.axis != nil && len(u.axis) >= len(t.axis) && len(u.rows) == 0 && t.overlaps(u) && !t.timesAcross() && !u.timesAcross()
 }
 
 // claims reports whether a row has a time or a symbol where the table keeps them.
@@ -317,9 +317,6 @@ func (t *table) turn() *page {
 		return &turned
 	}
 	for _, c := range t.columns {
-		if c != t.key && !slices.ContainsFunc(t.axis, func(l label) bool { return l.column == c }) {
-			continue
-		}
 		at := c.index
 		s.Rows[at] = make([]string, height)
 		for _, row := range append([]int{t.header}, t.rows...) {

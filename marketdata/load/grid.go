@@ -83,6 +83,7 @@ func (t *table) isGrid() bool {
 		t.title = append(t.title, words(c.text)...)
 	}
 	for _, l := range axis {
+		l.onAxis = true
 		l.unit, l.period = cell.Unlabelled, 0 // they belong to the label, not to the numbers under it
 	}
 	return true
@@ -196,7 +197,20 @@ func (t *table) labelYears(l label) float64 {
 	return years
 }
 
-// axisColumns returns the columns of the grid's body, with the unit that its title states.
+// dropStrayColumns lists the numbers of a grid that stand under no label.
+func (t *table) dropStrayColumns() {
+	for _, c := range t.columns {
+		if t.axis == nil || c.role != "" || c == t.key || c.onAxis || !cell.IsNumber(t.sample(c)) {
+			continue
+		}
+		t.warn("The column at %s is not read: its header %.40q is not a strike or a time.", t.source(t.header, c), c.text)
+		for _, row := range t.rows {
+			t.drop(row, c, "header not understood")
+		}
+	}
+}
+
+// axisColumns returns the columns of the grid's body.
 func (t *table) axisColumns() []*column {
 	columns := make([]*column, len(t.axis))
 	for i, l := range t.axis {

@@ -17,7 +17,7 @@ const (
 	roleMaturity  role = "maturity"
 	roleTenor     role = "tenor"
 	roleTime      role = "time" // to expiry, as a count
-	roleStart     role = "delivery"
+	roleStart     role = "start"
 	roleDate      role = "asof"
 	roleStrike    role = "strike"
 	roleMoneyness role = "moneyness"
@@ -143,9 +143,10 @@ type column struct {
 	unit   cell.Unit
 	period float64 // the years in a unit of time that the header names, or 0
 
-	ask   *column // makes this column of bids one of mids
-	units *column // gives each time its period
-	read  bool
+	ask    *column // makes this column of bids one of mids
+	units  *column // gives each time its period
+	onAxis bool    // of a grid
+	read   bool
 }
 
 // parseHeader reads a header such as "Call Bid", "Vol (bp)" or "days_to_expiry".

@@ -65,7 +65,7 @@ func (t *table) learnFirstPillar() {
 		return
 	}
 	row, c := t.rows[0], t.find(roleMaturity, roleExpiry)
-	if discount, _, _ := cell.Number(t.text(row, t.find(roleDiscount)), t.Mark); discount == 1 && isDate(t.text(row, c)) {
+	if discount, _, _ := cell.Number(t.text(row, t.find(roleDiscount)), t.Mark); discount == 1 && t.holdsDates(c) {
 		if date, err := t.date(t.text(row, c)); err == nil {
 			t.learn(roleDate, fact{day: date.Time, source: t.source(row, c), standing: inTitle})
 		}

@@ -135,7 +135,10 @@ func (r *reader) readQuotes() {
 		if t.layout.quotes != nil && r.err == nil {
 			t.layout.quotes(t)
 		}
-		t.stateColumns()
+		if t.layout.quotes != nil || t == r.curveFrom {
+			t.stateColumns()
+		}
+		t.dropStrayColumns()
 		for _, row := range t.notes {
 			t.drop(row, t.columns[0], "not a quote")
 		}

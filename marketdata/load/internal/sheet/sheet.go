@@ -22,7 +22,8 @@ const (
 	maxUnzipped      = 100 << 20
 	maxRows          = 1 << 20
 	MaxCells         = 25_000_000
-	maxWorkbookCells = 2_000_000
+	maxWorkbookCells = 4_000_000
+	maxColumns       = 1 << 14
 )
 
 // NoValue stands in a cell whose formula was saved without its result.

@@ -24,14 +24,19 @@ func readText(ctx context.Context, file string, data []byte) (*Sheet, error) {
 	if err := refuseText(file, data); err != nil {
 		return nil, err
 	}
-	separator, lines := findSeparator(data), bytes.Count(data, []byte("\n"))
-	if lines > maxRows {
-		return nil, overLimit(file, fmt.Sprintf("%d rows", maxRows))
+	separator, lines, cells := findSeparator(data), 0, 0
+	for line := range bytes.Lines(data) {
+		columns := bytes.Count(line, []byte{separator}) + 1
+		switch lines, cells = lines+1, cells+columns; {
+		case lines > maxRows:
+			return nil, overLimit(file, fmt.Sprintf("%d rows", maxRows))
+		case columns > maxColumns:
+			return nil, overLimit(file, fmt.Sprintf("%d columns", maxColumns))
+		case cells > MaxCells:
+			return nil, overLimit(file, fmt.Sprintf("%d cells", MaxCells))
+		}
 	}
-	if bytes.Count(data, []byte{separator})+lines > MaxCells {
-		return nil, overLimit(file, fmt.Sprintf("%d cells", MaxCells))
-	}
-	s := &Sheet{File: file, Rows: make([][]string, 0, lines+1), CutShort: data[len(data)-1] != '\n'}
+	s := &Sheet{File: file, Rows: make([][]string, 0, lines), CutShort: data[len(data)-1] != '\n'}
 	err := s.split(ctx, data, separator, false)
 	if errors.Is(err, csv.ErrBareQuote) || errors.Is(err, csv.ErrQuote) {
 		err = s.split(ctx, data, separator, true)
