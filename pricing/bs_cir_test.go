@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/calibrate/calibrate/internal/property"
 	"github.com/calibrate/calibrate/internal/reference"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/pricing/black"
@@ -36,7 +37,7 @@ func TestBSCIRDelta(t *testing.T) {
 
 // With a certain rate every method is Black's, whatever the curve that the rate is shifted to.
 func TestBSCIRWithCertainRatesIsBlack(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	property.Check(t, func(rt *rapid.T) {
 		draw := func(name string, lo, hi float64) float64 { return rapid.Float64Range(lo, hi).Draw(rt, name) }
 		expiry, strike, rate, div := draw("expiry", 0.01, 30), draw("strike", 0.3, 3), draw("rate", -0.02, 0.1), draw("div", 0, 0.05)
 		in, start := Instrument{Kind: Call, Expiry: expiry, Strike: 100 * strike}, 0.0

@@ -6,6 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/calibrate/calibrate/internal/property"
 	"github.com/calibrate/calibrate/internal/reference"
 	"github.com/calibrate/calibrate/internal/vec"
 	"github.com/calibrate/calibrate/internal/vec/vectest"
@@ -75,7 +76,7 @@ func reflected(o Option, vol, carry float64) float64 {
 }
 
 func TestConstantRateLimitAndParity(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		logUniform := func(name string, lo, hi float64) float64 {
 			return math.Exp(rapid.Float64Range(math.Log(lo), math.Log(hi)).Draw(t, name))
 		}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"pgregory.net/rapid"
 
+	"github.com/calibrate/calibrate/internal/property"
 	"github.com/calibrate/calibrate/internal/reference"
 )
 
@@ -92,7 +93,7 @@ func mixtureCall(m *Model, expiry, strike float64) (call float64) {
 }
 
 func TestOptionsMatchThePoissonMixture(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m, expiry, strike := anyModel(t), logUniform(t, "expiry", 0.05, 20), logUniform(t, "strike", 0.2, 4)
 		got, want := m.TimeValues(expiry, []float64{strike})[0], mixtureCall(m, expiry, strike)-max(1-strike, 0)
 		if !(math.Abs(got-want) < 1e-8) {
@@ -102,7 +103,7 @@ func TestOptionsMatchThePoissonMixture(t *testing.T) {
 }
 
 func TestSpreadRisesWithTheTrigger(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m, swaps := anyModel(t), []Swap{quarterly(logUniform(t, "maturity", 0.25, 30), 0.4)}
 		last := 0.0
 		for _, share := range []float64{0, logUniform(t, "low", 0.001, 0.5), 1 - logUniform(t, "gap", 1e-4, 0.5)} {
