@@ -58,7 +58,7 @@ func holdCIRLevels(q *Quotes) (Params, string) {
 		return max(math.Round(rate*1e4)/1e4, leastCIRLevel)
 	}
 	return Params{"r0": forward(0, 0.25), "rate_theta": forward(5, 10)},
-		fmt.Sprintf("Rate vols barely determine r0 and rate_theta. Unless given, they are the curve's three-month rate and its forward rate "+
+		fmt.Sprintf("Rate vols determine r0 and rate_theta poorly. Unless given, they are the curve's three-month rate and its forward rate "+
 			"from 5 to 10 years, but at least %g; a shift matches the rest of the curve.", leastCIRLevel)
 }
 
