@@ -3,13 +3,12 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"time"
+	"strings"
 
 	"github.com/calibrate/calibrate/calib"
 	"github.com/calibrate/calibrate/internal/report"
@@ -21,51 +20,48 @@ const (
 	batchRuns           = 3 // at most: each takes seconds
 )
 
-// batchCase is the size of a batch.
-type batchCase struct{ names, cores int }
-
 // batches measures a batch's scaling, its speed against QuantLib and its memory, on names that are
-// variations of one file.
-func (b *bench) batches(ctx context.Context, file string) error {
-	first, err := b.fit(ctx, file, cases()[0].flags)
+// variations of one surface.
+func (b *bench) batches(ctx context.Context) error {
+	_, fit, err := b.hestonPeer(ctx, b.surface)
 	if err != nil {
 		return err
 	}
 	for _, n := range []int{fewNames, manyNames} {
-		if err := writeNames(b.namesDir(n), n, first.result.Quotes); err != nil {
+		if err := writeNames(b.namesDir(n), n, fit.Quotes); err != nil {
 			return err
 		}
 	}
-	theirs, err := b.peerBatch(ctx, file)
+	theirs, err := b.peerBatch(ctx, fit)
 	if err != nil {
 		return err
 	}
-	all := []batchCase{{fewNames, 1}, {fewNames, 2}, {manyNames, 2}}
-	runs := make([][]measurement, len(all))
-	for range min(b.runs, batchRuns) {
-		for i, c := range all {
-			m, err := b.batch(ctx, c)
-			if err != nil {
-				return err
-			}
-			runs[i] = append(runs[i], m)
-		}
+	cases := []struct {
+		names, cores int
+		flags        []string
+	}{{fewNames, 1, []string{"-mc-paths=0"}}, {fewNames, 2, []string{"-mc-paths=0"}}, {manyNames, 2, []string{"-mc-paths=0"}}, {fewNames, 2, nil}}
+	var entrants []entrant
+	for _, c := range cases {
+		entrants = append(entrants, b.batch(c.names, c.cores, c.flags))
+	}
+	turns := min(b.runs, batchRuns)
+	ours, err := takeTurns(ctx, turns, entrants)
+	if err != nil {
+		return err
 	}
 
-	seconds := func(i int) float64 { return median(runs[i], func(m measurement) float64 { return m.processSeconds }) }
-	peak := func(i int) float64 { return median(runs[i], func(m measurement) float64 { return m.peakMB }) }
 	rows := [][]string{{"", "names", "seconds", "CPU ms a name", "peak MB"}, {"QuantLib, fits alone", fmt.Sprint(peerNames), fmt.Sprintf("%.2f", theirs)}}
-	for i, c := range all {
-		cpu := median(runs[i], func(m measurement) float64 { return m.cpuSeconds })
+	for i, m := range ours {
+		names := cases[i].names
 		rows = append(rows, []string{
-			report.Count(c.cores, "core"), fmt.Sprint(c.names), fmt.Sprintf("%.2f", seconds(i)), fmt.Sprintf("%.2f", 1e3*cpu/float64(c.names)), fmt.Sprintf("%.0f", peak(i)),
+			entrants[i].name, fmt.Sprint(names), fmt.Sprintf("%.2f", m.seconds), fmt.Sprintf("%.2f", 1e3*m.cpuSeconds/float64(names)), fmt.Sprintf("%.0f", m.peakMB),
 		})
 	}
-	fmt.Printf("Batches of variations of %s, without validation: median of %d\n", filepath.Base(file), len(runs[0]))
+	fmt.Printf("Batches of variations of %s: median of %d\n", filepath.Base(b.surface), turns)
 	report.Table(os.Stdout, "lrrrr", rows)
-	fmt.Printf("  Throughput on two cores over one: %.2f (target 1.8 or more)\n", seconds(0)/seconds(1))
-	fmt.Printf("  Time for %d names over QuantLib's for %d: %.2f (target under 1)\n", fewNames, peerNames, seconds(1)/theirs)
-	fmt.Printf("  Peak memory at %d names over that at %d: %.2f (target 2 or less)\n", manyNames, fewNames, peak(2)/peak(1))
+	fmt.Printf("  Throughput on two cores over one: %.2f\n", ours[0].seconds/ours[1].seconds)
+	fmt.Printf("  Time for %d names over QuantLib's for %d: %.2f\n", fewNames, peerNames, ours[1].seconds/theirs)
+	fmt.Printf("  Peak memory at %d names over that at %d: %.2f\n", manyNames, fewNames, ours[2].peakMB/ours[1].peakMB)
 	return nil
 }
 
@@ -92,39 +88,30 @@ func writeNames(dir string, n int, quotes []calib.Quote) error {
 	return nil
 }
 
-// peerBatch is the time of QuantLib's calibration calls on the first names, with its best engine for the file.
-func (b *bench) peerBatch(ctx context.Context, file string) (seconds float64, err error) {
-	peer, err := b.newPeer(ctx, file)
-	if err != nil {
-		return 0, err
-	}
+// peerBatch is the time of QuantLib's calibration calls on the first names.
+func (b *bench) peerBatch(ctx context.Context, fit task) (seconds float64, err error) {
 	for i := range peerNames {
-		m, err := b.fit(ctx, namePath(b.namesDir(fewNames), i), cases()[0].flags)
+		if fit.Quotes, err = b.quotes(ctx, namePath(b.namesDir(fewNames), i)); err != nil {
+			return 0, err
+		}
+		a, _, err := b.ask(ctx, fit)
 		if err != nil {
 			return 0, err
 		}
-		if peer.input, err = json.Marshal(m.result.Quotes); err != nil {
-			return 0, err
-		}
-		if m, err = peer.fit(ctx); err != nil {
-			return 0, err
-		}
-		seconds += m.fitSeconds
+		seconds += a.Seconds
 	}
 	return seconds, nil
 }
 
 // batch runs the command into a new folder. A name that fails is an error, not a time.
-func (b *bench) batch(ctx context.Context, c batchCase) (measurement, error) {
-	out, err := os.MkdirTemp(b.dir, "out") // kept to the end, since deleting it would slow the next run's disk
-	if err != nil {
-		return measurement{}, err
-	}
-	cmd := exec.CommandContext(ctx, b.binary, "batch", "-in", b.namesDir(c.names), "-out", out, "-mc-paths=0", "-log-level=warn", fmt.Sprint("-workers=", c.cores))
-	began := time.Now()
-	if _, err := output(cmd); err != nil {
-		return measurement{}, err
-	}
-	state := cmd.ProcessState
-	return measurement{processSeconds: time.Since(began).Seconds(), cpuSeconds: (state.UserTime() + state.SystemTime()).Seconds(), peakMB: peakMB(state)}, nil
+func (b *bench) batch(names, cores int, flags []string) entrant {
+	return entrant{strings.Join(append([]string{report.Count(cores, "core")}, flags...), ", "), func(ctx context.Context) (measurement, error) {
+		out, err := os.MkdirTemp(b.dir, "out") // kept to the end, since deleting it would slow the next run's disk
+		if err != nil {
+			return measurement{}, err
+		}
+		args := []string{"batch", "-in", b.namesDir(names), "-out", out, "-log-level=warn", fmt.Sprint("-workers=", cores)}
+		_, m, err := timed(exec.CommandContext(ctx, b.binary, append(args, flags...)...))
+		return m, err
+	}}
 }

@@ -10,10 +10,10 @@ import (
 	"github.com/calibrate/calibrate/pricing"
 )
 
-// WriteDense writes a tidy CSV of 2,400 noisy Heston vols, the size of a whole listed chain.
-func WriteDense(ctx context.Context, w io.Writer) error {
-	const expiries, strikes, noiseBP = 40, 60, 15
-	requests := hestonGrid(expiries, strikes, 1)
+// WriteDense writes a tidy CSV of noisy Heston vols at 40 expiries.
+func WriteDense(ctx context.Context, w io.Writer, quotes int) error {
+	const expiries, noiseBP = 40, 15
+	requests := hestonGrid(expiries, quotes/expiries, 100)
 	vols, err := noisyVols(ctx, requests, noiseBP)
 	if err != nil {
 		return err
