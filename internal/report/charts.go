@@ -80,7 +80,7 @@ func (f figure) plot(c *canvas, p panel, x, y axis, show func(mark, float64) flo
 	c.stroke(rules, 0.5, ruling)
 	c.stroke(spreads, dot, grey)
 	c.stroke(bars, dot/3.6, orange)
-	c.stroke(simulated, 0.75*dot, orange)
+	c.stroke(simulated, dot, orange)
 	c.stroke(model, 0.9, blue)
 	c.stroke(market, 0.85*dot, ink)
 }

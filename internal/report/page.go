@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/calibrate/calibrate/calib"
 )
 
@@ -82,17 +84,19 @@ func facts(r *calib.Result) []fact {
 }
 
 func (p *page) addSections(sections ...section) {
-	const narrow = 78 // characters in a row of a table that fits half the page
+	const narrow = 72 // characters across a table that fits half a printed page
 	for _, s := range filled(sections) {
 		b := block{Title: s.title, Lines: s.lines}
 		if s.table != nil {
+			widths := make([]float64, len(s.table.columns))
 			for _, record := range s.table.records(value.shown) {
-				row, length := make([]pageCell, len(record)), 0
+				row := make([]pageCell, len(record))
 				for j, cell := range record {
-					row[j], length = pageCell{Line(cell), s.table.columns[j].format != asText}, length+len(cell)+3
+					row[j], widths[j] = pageCell{Line(cell), s.table.columns[j].format != asText}, max(widths[j], float64(len(cell)+2))
 				}
-				b.Rows, b.Wide = append(b.Rows, row), b.Wide || length > narrow
+				b.Rows = append(b.Rows, row)
 			}
+			b.Wide = floats.Sum(widths) > narrow
 		}
 		p.Blocks = append(p.Blocks, b)
 	}

@@ -20,7 +20,7 @@ func TestSummary(t *testing.T) {
 			{Name: "v0", Origin: calib.Fitted, OnBound: true}, {Name: "rho_sr", Origin: calib.ByDefault},
 		},
 		Fit:           calib.Fit{Quotes: 4, Errors: vols, Stop: "out of iterations"},
-		Approximation: &calib.Approximation{Method: "h1-hw", Params: pricing.Params{"v0": 0.05}, Errors: vols},
+		Approximation: &calib.Approximation{Method: "h1-hw", Params: pricing.Params{"v0": 0.05}, Errors: vols, Corrections: 1},
 		RatesFit:      &calib.RatesFit{Model: "hull-white", Params: pricing.Params{"rate_sigma": 0.009}},
 		Validation:    &calib.Validation{Paths: 100, Outside: 1},
 		Quotes: []calib.Quote{

@@ -49,11 +49,14 @@ func parameters(r *calib.Result) section {
 	t := newTable(column{"name", asText}, column{"value", asValue}, column{"std error", asRough},
 		column{before.Method + " alone", asValue}, column{"origin", asText})
 	for _, p := range r.Parameters {
-		var alone value
-		if p.Origin == calib.Fitted {
+		stderr, alone := entry(r.Stderr, p.Name), value{}
+		switch {
+		case p.Origin == calib.Fitted && before.Corrections > 0:
 			alone = entry(before.Params, p.Name)
+		case p.Origin == calib.FromRates && r.RatesFit != nil:
+			stderr = entry(r.RatesFit.Stderr, p.Name)
 		}
-		t.add(text(p.Name), entry(r.Params, p.Name), entry(r.Stderr, p.Name), alone, text(originText(p)))
+		t.add(text(p.Name), entry(r.Params, p.Name), stderr, alone, text(originText(p)))
 	}
 	return section{title: "Parameters", sheet: "Parameters", table: t.trimmed()}
 }
