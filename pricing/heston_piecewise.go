@@ -44,8 +44,8 @@ func expandPieces(params []Param, given Params, quotes *Quotes) ([]Param, error)
 	return append(append(layout, breaks...), params[len(params)-1]), nil
 }
 
-// chooseBreaks picks the expiries that are nearest to an even spread in the logarithm of time. The
-// first piece takes in two expiries if there are many, since it shares the shortest with v0.
+// chooseBreaks picks the expiries that are nearest to an even spread in the logarithm of time. Few
+// expiries get a piece each.
 func chooseBreaks(quotes *Quotes) []float64 {
 	var expiries []float64
 	for _, s := range stripsOf(quotes.Instruments) {

@@ -33,7 +33,7 @@ func BenchmarkChain(b *testing.B) {
 }
 
 func BenchmarkTidyVols(b *testing.B) {
-	benchmarkRead(b, func(w io.Writer) error { return sample.WriteDense(b.Context(), w) })
+	benchmarkRead(b, func(w io.Writer) error { return sample.WriteDense(b.Context(), w, 2400) })
 }
 
 func BenchmarkWorkbook(b *testing.B) {
