@@ -18,12 +18,14 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
+const repository = "../.."
+
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"calibrate": main}) }
 
 // TestScripts runs testdata/*.txtar. $ROOT is the repository, $SAMPLE its sample workbook, and
 // $MARKETS a folder of real quote files, which exists under the condition [markets].
 func TestScripts(t *testing.T) {
-	root, err := filepath.Abs("../..")
+	root, err := filepath.Abs(repository)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -148,5 +150,12 @@ func TestBlockedReadIsAbandoned(t *testing.T) {
 	})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }
