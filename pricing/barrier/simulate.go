@@ -16,11 +16,9 @@ type Simulation = sim.Config
 // Estimate is a simulated price and its standard error.
 type Estimate = mc.Estimate
 
-// Both simulations run under the risk-neutral measure and discount along each path, so they share
-// neither the forward measure nor the share's variance with the formulas.
-
 // SimulateSmile returns the time values of European options on a unit forward. It simulates the
-// rate alone, given which the share is lognormal.
+// rate alone, given which the share is lognormal, and discounts along each path: so it shares
+// neither the forward measure nor the share's variance with the formula.
 func (m Model) SimulateSmile(ctx context.Context, config Simulation, expiry float64, strikes []float64) ([]Estimate, error) {
 	const steps = 64
 	shareOutput, discountOutput := len(strikes), len(strikes)+1
@@ -59,57 +57,106 @@ func (m Model) SimulateSmile(ctx context.Context, config Simulation, expiry floa
 }
 
 // Simulate returns the model's true price, to within noise. Each path is weighted by the chance
-// that a Brownian bridge between its steps stays clear of the barrier. The same option without a
-// barrier is the control variate.
+// that a Brownian bridge between its steps stays clear of the barrier. The controls are the same
+// option without a barrier and, if the rate is random, the same option with a certain rate, for
+// which Price is exact.
 func (m Model) Simulate(ctx context.Context, config Simulation, o Option) (Estimate, error) {
-	const option, vanilla = 0, 1
-	steps := min(max(int(16*o.Expiry), 64), 1024)
-	dt := o.Expiry / float64(steps)
-	trend := make([]float64, steps+1) // of ln(S/barrier)
-	for j := range trend {
-		t := dt * float64(j)
-		trend[j] = math.Log(o.Spot/o.Barrier) + o.Growth(t) - m.Vol*m.Vol*t/2 + m.over(t).convexity
+	const option, vanilla, twin, twinVanilla, outputs = 0, 1, 2, 3, 4
+	if o.Crossed() {
+		price, err := m.Price(o)
+		return Estimate{Value: price}, err
 	}
-	convexity := m.over(o.Expiry).convexity
-	means, err := sim.Run(ctx, config, 2, func() sim.Sampler {
+	steps := min(max(int(16*o.Expiry), 64), 1024)
+	certain := Model{Vol: math.Sqrt(m.Variance(o.Expiry) / o.Expiry), Rho: m.Rho}
+	course, twinCourse := m.newCourse(&o, steps), certain.newCourse(&o, steps)
+	means, err := sim.Run(ctx, config, outputs, func() sim.Sampler {
 		var rate ratePaths
-		var normal, own, gap, alive [sim.Chunk]float64
+		var shares, twins sharePaths
+		var normal, noRate [sim.Chunk]float64
 		return func(random *sim.Random, n int, sums []float64) {
-			step := rate.start(m, dt, n)
-			share := shareStep{
-				normal: normal[:n], own: own[:n], gap: gap[:n], alive: alive[:n], rateNoise: step.noise, rateIntegral: step.integral,
-				ownVol: m.Vol * math.Sqrt((1-m.Rho*m.Rho)*dt), exposure: m.Rho * m.Vol,
-				side: o.side(), sharpness: 2 / max(m.Variance(dt), 1e-100),
-			}
-			for i := range n {
-				own[i], gap[i], alive[i] = 0, -share.side*trend[0], 1
-			}
-			for _, share.trend = range trend[1:] {
+			step := rate.start(m, course.dt, n)
+			share := shares.start(course, normal[:n], step.noise, step.integral)
+			twinShare := twins.start(twinCourse, normal[:n], step.noise, noRate[:n])
+			for j := range steps {
 				random.Normals(step.normal)
 				random.Normals(share.normal)
 				step.run(n)
+				share.trend, twinShare.trend = course.trend[j], twinCourse.trend[j]
 				share.run(n)
+				twinShare.run(n)
 			}
-			for i := range n {
-				payoff := o.Barrier*math.Exp(-share.side*gap[i]) - o.Strike
-				if o.Put {
-					payoff = -payoff
-				}
-				payoff = max(payoff, 0) * math.Exp(-rate.integral[i]-convexity)
-				if sums[vanilla] += payoff; o.In {
-					sums[option] += payoff * (1 - alive[i])
-				} else {
-					sums[option] += payoff * alive[i]
-				}
-			}
+			course.pay(&share, &sums[option], &sums[vanilla])
+			twinCourse.pay(&twinShare, &sums[twin], &sums[twinVanilla])
 		}
 	})
 	if err != nil {
 		return Estimate{}, err
 	}
-	means.Centre(vanilla, m.vanilla(&o))
-	value, stderr := means.Estimate(option, vanilla)
-	return Estimate{Value: max(value, 0), Stderr: stderr}, nil
+	plain, controls := m.vanilla(&o), []int{vanilla}
+	means.Centre(vanilla, plain)
+	if price, err := certain.Price(o); err == nil && m.RateSigma > 0 {
+		means.Centre(twin, price)
+		means.Centre(twinVanilla, plain)
+		controls = []int{twin, vanilla, twinVanilla}
+	}
+	value, stderr := means.Estimate(option, controls...)
+	unseen := plain / float64(means.Paths) // the worth of one path
+	return Estimate{Value: min(max(value, 0), plain), Stderr: max(stderr, unseen)}, nil
+}
+
+// course is what the paths of a barrier option share. A put is discounted along each path. A call
+// takes the share as numeraire, which bounds its payoff however wide the share's law.
+type course struct {
+	Model
+	*Option
+	dt    float64
+	trend []float64 // of ln(S/barrier), at the end of each step
+}
+
+func (m Model) newCourse(o *Option, steps int) *course {
+	c := &course{m, o, o.Expiry / float64(steps), make([]float64, steps)}
+	for j := range c.trend {
+		t := c.dt * float64(j+1)
+		noise := m.over(t)
+		c.trend[j] = math.Log(o.Spot/o.Barrier) + o.Growth(t) - m.Vol*m.Vol*t/2 + noise.convexity
+		if !o.Put {
+			c.trend[j] += m.Vol * (m.Vol*t + m.Rho*m.RateSigma*noise.loadingIntegral)
+		}
+	}
+	return c
+}
+
+// pay adds up the payoffs of finished paths, with the barrier and without.
+func (c *course) pay(paths *shareStep, option, vanilla *float64) {
+	forward, convexity := c.forward(), c.over(c.Expiry).convexity
+	for i, alive := range paths.alive {
+		share := c.Barrier * math.Exp(-paths.side*paths.gap[i])
+		payoff := forward * max(1-c.Strike/share, 0)
+		if c.Put {
+			payoff = max(c.Strike-share, 0) * math.Exp(-paths.rateIntegral[i]-convexity)
+		}
+		if c.In {
+			alive = 1 - alive
+		}
+		*option += payoff * alive
+		*vanilla += payoff
+	}
+}
+
+// sharePaths holds the state of a shareStep.
+type sharePaths struct{ own, gap, alive [sim.Chunk]float64 }
+
+// start returns the step that advances new paths, given their draws and their rate.
+func (s *sharePaths) start(c *course, normal, rateNoise, rateIntegral []float64) shareStep {
+	n, gap := len(normal), c.side()*math.Log(c.Barrier/c.Spot)
+	for i := range n {
+		s.own[i], s.gap[i], s.alive[i] = 0, gap, 1
+	}
+	return shareStep{
+		normal: normal, own: s.own[:n], gap: s.gap[:n], alive: s.alive[:n], rateNoise: rateNoise, rateIntegral: rateIntegral,
+		ownVol: c.Vol * math.Sqrt((1-c.Rho*c.Rho)*c.dt), exposure: c.Rho * c.Vol,
+		side: c.side(), sharpness: 2 / max(c.Variance(c.dt), 1e-100),
+	}
 }
 
 // ratePaths holds, path by path, y, its integral and the Brownian motion that drives it.

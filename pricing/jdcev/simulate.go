@@ -38,24 +38,26 @@ func (m *Model) newWalker(random *sim.Random) *walker {
 
 // step draws X/z over a span, and the chance of having survived it. Given a gamma variable G below
 // z, that chance is (1 - G/z)^(order-power), and X is noncentral gamma about z - G.
-func (w *walker) step(vol float64, over span) (ratio, survival float64) {
+func (w *walker) step(vol float64, over span, normal float64) (ratio, survival float64) {
 	z := w.from(vol, over).z
 	left := z - w.spent.Rand()
 	if !(left > 0) {
 		return 1, 0
 	}
-	root := math.Sqrt(left) + w.NormFloat64()/math.Sqrt2
+	root := math.Sqrt(left) + normal/math.Sqrt2
 	return (root*root + w.regained.Rand()) / z, math.Exp((w.order-w.power)*math.Log(left/z) - w.b*over.length)
 }
 
-// SimulateTimeValues estimates TimeValues. The share is the control variate.
+// SimulateTimeValues estimates TimeValues. The normal draws are stratified, and the share is the
+// control variate.
 func (m *Model) SimulateTimeValues(ctx context.Context, config Simulation, expiry float64, strikes []float64) ([]Estimate, error) {
 	vol, whole, control := m.Vol(m.Spot), m.until(expiry)(expiry), len(strikes)
 	means, err := sim.Run(ctx, config, control+1, func() sim.Sampler {
 		return func(random *sim.Random, n int, sums []float64) {
 			w := m.newWalker(random)
-			for range n {
-				ratio, survival := w.step(vol, whole)
+			for i := range n {
+				stratum := (float64(i) + max(w.Float64(), 0x1p-53)) / float64(n)
+				ratio, survival := w.step(vol, whole, distuv.UnitNormal.Quantile(min(stratum, 1-0x1p-53)))
 				share := math.Exp(w.power*math.Log(ratio) + w.b*expiry)
 				for k, strike := range strikes {
 					if strike < 1 {
@@ -145,7 +147,7 @@ func (m *Model) newCourse(trigger float64, swaps []Swap) *course {
 		}
 		c.carry = append(c.carry, m.Carry[period].Rate)
 	}
-	c.least = min(c.clearance(c.start), c.dates[0]/16)
+	c.least = min(c.stride(c.start), c.dates[0]/16)
 	if trigger > 0 {
 		c.least = min(c.least, m.memory(1/c.barrier)/25)
 	}
@@ -153,23 +155,23 @@ func (m *Model) newCourse(trigger float64, swaps []Swap) *course {
 	return c
 }
 
-// clearance is a step that is unlikely to take a radius to the barrier, or to 0.
-func (c *course) clearance(radius float64) float64 {
-	const deviations = 2.5
+// stride is a step in which a radius is unlikely to default, or to reach the barrier or 0.
+func (c *course) stride(radius float64) float64 {
+	const deviations, mostHazard = 2.5, 0.05
 	root := (radius - c.barrier) / (deviations * c.Beta)
-	return root * root
+	return min(root*root, mostHazard/(c.B+c.C/(radius*radius)))
 }
 
 // walk adds one path's events. Its steps are short where an event is likely, since one is dated to
 // the middle of its step, and a Brownian bridge gives the chance of touching the trigger.
 func (c *course) walk(w *walker, events []events) {
-	const mostHazard, faint = 0.05, 0.1
+	const faint = 0.1
 	t, radius, alive := 0.0, c.start, 1.0
 	for i, end := range c.dates {
 		for t < end {
-			dt := min(max(min(c.clearance(radius), mostHazard/(c.B+c.C/(radius*radius))), c.least), end-t)
+			dt := min(max(c.stride(radius), c.least), end-t)
 			over := c.prepend(span{}, dt, c.carry[i])
-			ratio, survival := w.step(1/radius, over)
+			ratio, survival := w.step(1/radius, over, w.NormFloat64())
 			growth := math.Exp(w.elasticity * over.growth)
 			next := radius * growth * math.Sqrt(ratio)
 			if c.barrier > 0 {
