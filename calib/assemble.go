@@ -14,7 +14,7 @@ import (
 func (s *stage) result(fitted *valuation) *Result {
 	quotes := s.spec.Quotes
 	r := &Result{
-		Format: Format, Model: s.model.Name,
+		Format: Format, Model: s.model.Name, Method: cmp.Or(s.model.Fit.Exact, &s.model.Fit.Search).Name,
 		Params: s.named(s.x), Stderr: pricing.Params{},
 		Fit: s.fit, Approximation: s.approximation,
 		Market: quotes.Market, Quotes: make([]Quote, len(quotes.Quotes)),

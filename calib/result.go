@@ -22,6 +22,8 @@ const (
 type Result struct {
 	Format int    `json:"format"`
 	Model  string `json:"model"`
+	// Method is the pricing method whose prices were fitted, and so the one that reprices the quotes.
+	Method string `json:"method,omitempty"`
 	Status Status `json:"status"`
 	Name   string `json:"name,omitempty"`
 	AsOf   string `json:"asof,omitempty"` // 2006-01-02
@@ -55,12 +57,13 @@ type Result struct {
 	Notes    []string `json:"notes,omitempty"` // assumptions and plain facts, such as Feller's condition
 }
 
-// Requests asks for the instruments' prices under the fitted model, in the market of the fit. Pass
-// them to pricing.Value or pricing.ValueWithGreeks. They share the result's Params.
+// Requests asks for the instruments' prices under the fitted model, by the method and in the market
+// of the fit. Pass them to pricing.Value or pricing.ValueWithGreeks. They share
+// the result's Params.
 func (r *Result) Requests(instruments ...pricing.Instrument) []pricing.Request {
 	requests := make([]pricing.Request, len(instruments))
 	for i, in := range instruments {
-		requests[i] = pricing.Request{Model: r.Model, Params: r.Params, Market: r.Market, Instrument: in}
+		requests[i] = pricing.Request{Model: r.Model, Method: r.Method, Params: r.Params, Market: r.Market, Instrument: in}
 	}
 	return requests
 }

@@ -53,7 +53,7 @@ func (p *price) register(fs *flag.FlagSet) {
 	fs.StringVar(&p.instruments, "instruments", "", "xlsx or delimited text `file`, one instrument a row; - is standard input")
 	fs.StringVar(&p.paramsFile, "params", "", "a result `file`, or JSON with just model and params")
 	fs.StringVar(&d.model, "model", "", "`name` of the model (default that of -params)")
-	fs.StringVar(&d.method, "method", "", "`name` of the pricing method (default the model's first)")
+	fs.StringVar(&d.method, "method", "", "`name` of the pricing method (default that of -params, or the model's first)")
 	fs.Func("set", "parameter `values`, as v0=0.04,kappa=2; they override -params", values(&d.set))
 	fs.Func("spot", "share or index `price`, for rows without one", optionalNumber(&d.market.spot))
 	fs.Func("rate", "flat continuously compounded `rate`, for rows without one", optionalNumber(&d.market.rate))

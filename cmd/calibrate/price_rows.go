@@ -122,7 +122,7 @@ func (r *requestReader) request(row int) (request pricing.Request, err error) {
 		return request, err
 	}
 	request.Model = model.Name
-	if request.Method, err = r.text(row, "method", r.method); err != nil {
+	if request.Method, err = r.text(row, "method", r.methodFor(model.Name)); err != nil {
 		return request, err
 	}
 	if request.Instrument, err = r.instrument(row, model.Model); err != nil {
@@ -133,6 +133,14 @@ func (r *requestReader) request(row int) (request pricing.Request, err error) {
 	}
 	request.Market, err = r.marketOf(row, request.Instrument)
 	return request, err
+}
+
+// methodFor keeps a fitted model to the method of its fit, unless -method names another.
+func (r *requestReader) methodFor(model string) string {
+	if model == r.file.Model {
+		return cmp.Or(r.method, r.file.Method)
+	}
+	return r.method
 }
 
 func (r *requestReader) instrument(row int, model *pricing.Model) (in pricing.Instrument, err error) {
