@@ -95,17 +95,23 @@ func (s *stage) correct(ctx context.Context) error {
 
 // settle repeats the correction. A refit that fits the model worse, and changes the correction by
 // more than the last did, has outrun the region where that holds: it is tried again with half.
+// A model's tether, if it has one, tightens whenever the change shrinks slowly.
 func (s *stage) settle(ctx context.Context, measure func(assumed correction) (*measurement, error)) error {
-	best := s.measured
+	best, tether := s.measured, s.model.Fit.Tether
+	defer s.tether(nil, 0)
 	for range maxCorrections {
 		last := s.measured
 		s.x, s.spec.Correction = last.x, s.correction.level
+		s.tether(last.x, tether)
 		s.approximation.Corrections++
 		s.announce(ctx, fmt.Sprint("correction ", s.approximation.Corrections))
 		if err := s.refit(ctx); err != nil || last.change() <= 1 {
 			return err
 		}
 		m, err := measure(s.correction)
+		if tether > 0 && err == nil && m.change() > last.change()/3 {
+			tether = max(2*tether, s.gapSlope(last, m))
+		}
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()

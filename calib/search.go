@@ -39,6 +39,7 @@ func (s *stage) search(ctx context.Context) error {
 		return s.model.Check(s.spec.Params, s.x)
 	}
 	descents := s.starts(cmp.Or(s.opts.Starts, firstStarts))
+	s.tether(descents[0].x, s.model.Fit.Tether)
 	s.descendAll(ctx, descents)
 	best, agreed := bestOf(descents)
 	if s.opts.Starts == 0 && agreed < 2 && (best == nil || best.Stop != lsq.Exact) {

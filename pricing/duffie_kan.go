@@ -39,7 +39,7 @@ func affineModel(summary string, starts func(*Quotes, []Param, Params, int) []Pa
 		Fit: Recipe{
 			Classes: []Class{rateOptionClass(), futureClass(), zeroClass()},
 			Search:  contracts.formula("centred", centredSummary, duffiekan.Centred, fitAccuracy),
-			Exact:   &exact, Validate: contracts.simulation(), Starts: starts,
+			Exact:   &exact, Validate: contracts.simulation(), Starts: starts, Tether: 3e-6,
 		},
 		check: checkAffine, curve: affineCurve,
 	}

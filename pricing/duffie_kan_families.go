@@ -45,7 +45,7 @@ func cirFamily(kappas ...float64) *Model {
 	for i, kappa := range kappas {
 		f.fix(indexed("G", i), 1)
 		f.fix(diagonal("beta", i), 1)
-		f.fit(diagonal("a", i), "minus the factor's mean reversion", -kappa, Range{-10, 0})
+		f.fit(diagonal("a", i), "minus the factor's mean reversion", -kappa, Range{-10, 0.5})
 		f.fit(indexed("b", i), "its mean reversion times its long-run level", kappa*level, Range{0, 2})
 		f.fit(diagonal("sigma", i), "its volatility, over its square root", 0.04, Range{1e-4, 0.5})
 		f.fit(indexed("x0", i), "its level today", level, Range{1e-5, 0.5})
@@ -74,8 +74,9 @@ func cirFamilyStarts(quotes *Quotes, kappas []float64, n int) []Params {
 	return starts
 }
 
-// a13 is Dai and Singleton's A1(3) in the basis that makes the drift diagonal. Factor 0 is a
-// square-root process that scales noises 0 and 2; factors 1 and 2 are those of G2.
+// a13 is Dai and Singleton's A1(3). Factors 1 and 2 are those of G2. Factor 0 is a square-root process
+// that scales noises 0 and 2 and pulls on factor 1. A diagonal drift would serve as well but for
+// mean reversions that are close, as the paper's are: its loadings then grow without bound.
 func a13() *Model {
 	const level = 0.01 // of factor 0, whose scale is arbitrary; at it the three noises are of a size
 	f := newFamily(3)
@@ -83,16 +84,16 @@ func a13() *Model {
 		f.fix(name, value)
 	}
 	f.fit("f", "short rate at X = 0", 0.03, Range{-1, 1})
-	f.fit("G[0]", "loading of the short rate on the variance factor", 0, Range{-3, 3})
 	f.fit("a[0][0]", "minus the mean reversion of the variance factor", -0.3, Range{-5, 0})
 	f.fit("b[0]", "its mean reversion times its long-run level", 0.3*level, Range{0, 0.5})
 	f.fit("sigma[0][0]", "its volatility, over its square root", 0.04, Range{1e-4, 0.3})
+	f.fit("a[1][0]", "pull of the variance factor on the slow factor", 0, Range{-10, 10})
 	f.fit("a[1][1]", "minus the mean reversion of the slow factor", -0.05, Range{-5, 0.1})
 	f.fit("a[2][2]", "minus the mean reversion of the fast factor", -1, Range{-20, 0})
 	for i, speed := range []string{"slow", "fast"} {
 		f.fit(indexed("x0", i+1), "the "+speed+" factor today", 0, Range{-0.5, 0.5})
 		for k := range 3 {
-			f.fit(indexed(indexed("sigma", i+1), k), fmt.Sprintf("loading of the %s factor on noise %d", speed, k), 0, Range{-0.5, 0.5})
+			f.fit(indexed(indexed("sigma", i+1), k), fmt.Sprintf("loading of the %s factor on noise %d", speed, k), 0.01, Range{-2, 2})
 		}
 	}
 	m := f.model("A1(3): two normal factors with a stochastic variance: a Duffie-Kan family", a13Starts)
@@ -112,7 +113,7 @@ func a13Starts(quotes *Quotes, _ []Param, _ Params, n int) []Params {
 	for k := range starts {
 		speed, height := startScales(k)
 		starts[k] = Params{
-			"f": rate, "a[1][1]": -0.05 * speed, "a[2][2]": -speed, "sigma[0][0]": 0.04 / height,
+			"f": rate, "a[1][1]": -0.05 * speed, "a[2][2]": -2 * speed * speed, "sigma[0][0]": 0.04 / height,
 			"sigma[1][0]": 0.2 * loading, "sigma[1][1]": 0.8 * loading, "sigma[1][2]": 0.5 * loading,
 			"sigma[2][1]": -0.5 * loading / height, "sigma[2][2]": 0.3 * loading * float64(1-2*(k%2)),
 		}

@@ -61,6 +61,10 @@ type Recipe struct {
 	// Penalties, if set, lists soft constraints that join the quotes' errors. held has the values
 	// of the parameters that do not move.
 	Penalties func(params []Param, held []float64) []Penalty
+	// Tether, if positive, suits a model with an Exact method and more parameters than quotes can
+	// determine. A large step costs as much as this error in the levels: from the first start in the
+	// search, and from the last point in each correction, which takes the bias out again.
+	Tether float64
 	// Remarks, if set, states facts about fitted values, such as Feller's condition.
 	Remarks func(values Params) []string
 }
