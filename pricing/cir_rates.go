@@ -22,7 +22,7 @@ func shiftedCIR() *Model {
 	return &Model{
 		Summary:     "Cox-Ingersoll-Ross short rate, shifted to fit the curve",
 		Params:      fitted(cirParams()),
-		Instruments: rateContracts(),
+		Instruments: paymentContracts(),
 		Methods:     []Method{exact, simulation},
 		Fit:         Recipe{Classes: []Class{rateOptionClass()}, Search: exact, Validate: simulation, Starts: cirStarts, Hold: holdCIRLevels},
 		curve:       func(x, times []float64) *marketdata.Curve { return cirCurve(cir.Process(shiftedCIRAt(x)), times) },

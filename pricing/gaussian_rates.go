@@ -38,7 +38,7 @@ func g2() *Model {
 	return &Model{
 		Summary:     "G2: two correlated normal factors, fitted to the curve",
 		Params:      append(params, Param{Name: "rate_rho", Summary: "correlation of the factors", Default: -0.7, Domain: correlation(), Bounds: Range{-0.999, 0.999}}),
-		Instruments: rateContracts(),
+		Instruments: paymentContracts(),
 		Methods:     []Method{exact, lower, upper, dynamics.simulation()},
 		Fit:         Recipe{Classes: []Class{rateOptionClass()}, Search: lower, Exact: &exact, Validate: dynamics.simulation(), Starts: g2Starts},
 	}
@@ -57,7 +57,7 @@ func bound(price func(*gaussian.Pricer, gaussian.Option) float64) gaussianFormul
 func (dynamics gaussianDynamics) oneFactorModel(summary string, params []Param, starts func(*Quotes, []Param, Params, int) []Params) *Model {
 	exact := dynamics.method("exact", "Jamshidian's decomposition", (*gaussian.Pricer).Exact)
 	return &Model{
-		Summary: summary, Params: params, Instruments: rateContracts(),
+		Summary: summary, Params: params, Instruments: paymentContracts(),
 		Methods: []Method{exact, dynamics.simulation()},
 		Fit:     Recipe{Classes: []Class{rateOptionClass()}, Search: exact, Validate: dynamics.simulation(), Starts: starts},
 	}

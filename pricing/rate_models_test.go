@@ -31,6 +31,9 @@ func TestRateSimulationsAgreeWithFormulas(t *testing.T) {
 		{Kind: Payer, Expiry: 5, Tenor: 7.5, Strike: -0.002},
 		{Kind: Cap, Tenor: 5, Strike: 0.025},
 		{Kind: Floor, Expiry: 0.5, Tenor: 3, Strike: 0.03},
+		{Kind: ZeroBond, Maturity: 7},
+		{Kind: "zero-bond-call", Expiry: 2, Maturity: 7, Strike: 0.85},
+		{Kind: "zero-bond-put", Expiry: 2, Maturity: 7, Strike: 0.85},
 	}
 	for _, r := range []Request{
 		{Model: "hull-white", Params: Params{"rate_kappa": -0.02, "rate_sigma": 0.009}},
@@ -76,6 +79,26 @@ func TestCIRPricesOnItsOwnCurve(t *testing.T) {
 	}
 }
 
+func TestCapletIsAPutOnABond(t *testing.T) {
+	const strike = 0.035
+	g2 := Params{"rate_kappa": 0.7, "rate_sigma": 0.02, "rate_kappa2": 0, "rate_sigma2": 0.009, "rate_rho": -0.9}
+	var requests []Request
+	for _, in := range []Instrument{
+		{Kind: Cap, Expiry: 2, Tenor: 1, Frequency: 1, Strike: strike},
+		{Kind: "zero-bond-put", Expiry: 2, Maturity: 3, Strike: 1 / (1 + strike)},
+		{Kind: "zero-bond-call", Expiry: 2, Maturity: 3, Strike: 1 / (1 + strike)},
+		{Kind: ZeroBond, Maturity: 3},
+	} {
+		requests = append(requests, Request{Model: "g2", Params: g2, Market: Market{Curve: marketdata.FlatCurve(0.03)}, Instrument: in})
+	}
+	values := mustValue(t, Simulation{}, requests...)
+	caplet, put, call, bond := values[0].Price, values[1].Price, values[2].Price, values[3].Price
+	forward := math.Exp(-0.09) - math.Exp(-0.06)/(1+strike)
+	if math.Abs(caplet-(1+strike)*put)+math.Abs(call-put-forward)+math.Abs(bond-math.Exp(-0.09)) > 1e-14 {
+		t.Errorf("caplet %v, put %v, call %v, bond %v", caplet, put, call, bond)
+	}
+}
+
 func TestBadRateOptionsAreRefused(t *testing.T) {
 	for cause, in := range map[string]Instrument{
 		"expiry 0":          {Kind: Payer, Tenor: 1},
@@ -84,6 +107,8 @@ func TestBadRateOptionsAreRefused(t *testing.T) {
 		"1200 periods":      {Kind: Payer, Expiry: 1, Tenor: 1, Frequency: 1e18},
 		"expiry plus tenor": {Kind: Receiver, Expiry: 150, Tenor: 100},
 		"plausible rate":    {Kind: Payer, Expiry: 1, Tenor: 1, Strike: 3.5},
+		"not after expiry":  {Kind: "zero-bond-put", Expiry: 2, Maturity: 1, Strike: 1},
+		"give a rate":       {Kind: ZeroBond, Maturity: 1},
 		"no curve":          {Kind: Payer, Expiry: 1, Tenor: 1},
 	} {
 		values, _ := Value(t.Context(), []Request{{Model: "hull-white", Params: Params{"rate_kappa": 0, "rate_sigma": 0.01}, Instrument: in}}, Simulation{})

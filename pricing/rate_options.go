@@ -46,10 +46,15 @@ func completeRateOption(in *Instrument, market *Market) error {
 	if !(math.Abs(in.Strike) <= 1) {
 		return &marketdata.InputError{Cause: fmt.Sprintf("strike %g is not a plausible rate", in.Strike), Remedy: "give it as a decimal: 0.03 is 3%"}
 	}
-	if market.Curve == nil {
+	return market.checkCurve(in.Expiry + in.Tenor)
+}
+
+// checkCurve requires a discount factor for the last payment.
+func (m *Market) checkCurve(last float64) error {
+	if m.Curve == nil {
 		return &marketdata.InputError{Cause: "no curve", Remedy: "give a rate, or the result of a fit in -params"}
 	}
-	return checkPositive("the last discount factor", market.Curve.Discount(in.Expiry+in.Tenor))
+	return checkPositive("the last discount factor", m.Curve.Discount(last))
 }
 
 // completeSchedule checks a rate option's dates, and fills in its frequency.

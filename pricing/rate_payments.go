@@ -1,14 +1,40 @@
 package pricing
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/pricing/gaussian"
 )
 
+// paymentContracts are those that a short-rate model which is fitted to the curve prices.
+func paymentContracts() []Contract {
+	contracts, zero := rateContracts(), asset{kind: ZeroBond}
+	for _, bond := range append(zero.options(false), zero.contract()) {
+		c := bond.Contract
+		c.complete = func(in *Instrument, market *Market) error {
+			return cmp.Or(bond.complete(in, market), market.checkCurve(in.Maturity))
+		}
+		contracts = append(contracts, c)
+	}
+	return contracts
+}
+
 // payments restates a completed instrument as a sum of options on fixed payments.
 func (in *Instrument) payments(curve *marketdata.Curve) []gaussian.Payments {
+	bondOption := func(side float64) []gaussian.Payments {
+		values := []float64{-side * in.Strike * curve.Discount(in.Expiry), side * curve.Discount(in.Maturity)}
+		return []gaussian.Payments{{Dates: []float64{in.Expiry, in.Maturity}, Values: values}}
+	}
+	switch in.Kind {
+	case ZeroBond:
+		return []gaussian.Payments{{Dates: []float64{in.Maturity}, Values: []float64{curve.Discount(in.Maturity)}}}
+	case ZeroBond + "-call":
+		return bondOption(1)
+	case ZeroBond + "-put":
+		return bondOption(-1)
+	}
 	swaps := in.swaps(curve)
 	options := make([]gaussian.Payments, len(swaps))
 	for i, s := range swaps {
