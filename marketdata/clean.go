@@ -116,6 +116,7 @@ func (m *Market) completeOption(o *Option) error {
 }
 
 func (m *Market) cleanRateOptions() error {
+	last := 0.0
 	for i := range m.RateOptions {
 		o := &m.RateOptions[i]
 		o.Source = label(o.Source, "rate option", i)
@@ -136,8 +137,31 @@ func (m *Market) cleanRateOptions() error {
 		if c.err != nil {
 			return c.err
 		}
+		last = max(last, o.Expiry+o.Tenor)
 	}
+	m.noteShortCurve(last)
 	return nil
+}
+
+// noteShortCurve says so if a curve that is not flat ends before the last payment, and warns if it
+// covers less than half the time.
+func (m *Market) noteShortCurve(last float64) {
+	const slack = 0.1 // years, for the calendar
+	if m.Curve == nil || len(m.Curve.pillars) == 1 {
+		return
+	}
+	end := m.Curve.pillars[len(m.Curve.pillars)-1].Maturity
+	if last <= end+slack {
+		return
+	}
+	texts := &m.Assumptions
+	if last > 2*end+slack {
+		texts = &m.Warnings
+	}
+	text := fmt.Sprintf("The curve ends at %.4g years and the swaptions or caps at %.4g: its last forward rate, %.3g%%, continues.", end, last, 100*m.Curve.Rate(end))
+	if !slices.Contains(*texts, text) {
+		*texts = append(*texts, text)
+	}
 }
 
 func (m *Market) cleanFutures() error {
