@@ -1,24 +1,32 @@
 package load
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/calibrate/calibrate/marketdata"
+	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
 	"github.com/calibrate/calibrate/marketdata/load/internal/chain"
 )
 
 // carryColumns give a row's forward and discount.
-type carryColumns struct{ forward, discount, rate, div *column }
+type carryColumns struct{ forward, discount, rate, div, repo, spot *column }
 
 func (t *table) carryColumns() carryColumns {
-	c := carryColumns{t.find(roleForward), t.find(roleDiscount), t.find(roleZero, roleRate), t.find(roleDiv)}
+	c := carryColumns{t.find(roleForward), t.find(roleDiscount), t.find(roleZero, roleRate), t.find(roleDiv), t.find(roleRepo), t.find(roleSpot)}
 	if t.options.Rate != nil && (c.discount != nil || c.rate != nil) {
 		c.discount, c.rate = nil, nil
 		t.assume("-rate replaces its rates and discounts.")
 	}
 	if t.options.Div != nil {
-		c.div = nil
+		c.div, c.repo = nil, nil
+	}
+	if spots := t.sizes(c.spot); len(spots) == 0 || spots[len(spots)-1] < 1.005*spots[0] || t.facts[roleSpot].standing != inColumn {
+		c.spot = nil
+	} else if c.forward == nil {
+		t.warn("%s: the spot runs from %g to %g, and each row takes its own; if these are futures, name the column forward.", t.prefix, spots[0], spots[len(spots)-1])
 	}
 	if c.forward != nil && t.options.Div != nil && t.market.Spot > 0 && t.market.Curve != nil {
 		c.forward = nil
@@ -26,8 +34,16 @@ func (t *table) carryColumns() carryColumns {
 	} else if c.forward != nil && (t.options.Spot != nil || t.options.Div != nil) {
 		t.assume("its forwards stand; only a spot, a rate and -div together replace them.")
 	}
+	if t.typical(c.div) > maxDecimalRate && t.hasHeader("dividend", "dividends") && strings.HasPrefix(strings.ToLower(c.div.text), "dividend") {
+		t.failAt(t.header, c.div.index, "the dividends could be cash or a yield in per cent", "add (%) to the header of a yield; for cash, give a forward column")
+	}
 	t.settleRateUnit(c.rate)
-	t.settleRateUnit(c.div)
+	for _, yield := range [...]*column{c.div, c.repo} {
+		if c.rate != nil && c.rate.unit == cell.Percent && t.typical(yield) > 0.08 {
+			t.setUnit("yields, like the rates,", cell.Percent, yield)
+		}
+		t.settleRateUnit(yield)
+	}
 	return c
 }
 
@@ -49,7 +65,8 @@ func (t *table) carryAt(row int, c carryColumns, expiry float64) (forward, disco
 	if c.div != nil {
 		t.divStated = true
 	}
-	return forward, discount, t.market.Spot * math.Exp(-t.optional(row, c.div, t.market.Div)*expiry)
+	yield := t.optional(row, c.div, t.market.Div) + t.optional(row, c.repo, 0)
+	return forward, discount, cmp.Or(t.positive(row, c.spot), t.market.Spot) * math.Exp(-yield*expiry)
 }
 
 // forwardOf is the forward of a quote that has no call and put to imply one.

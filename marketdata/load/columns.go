@@ -12,7 +12,7 @@ import (
 func (t *table) findSymbols() {
 	for _, c := range t.columns {
 		switch {
-		case c.role != "" && c.role != roleSymbol && c.role != roleName:
+		case c.role != "" && c.role != roleSymbol && c.role != roleName && c.role != roleType:
 		case t.holdsSymbols(c):
 			c.meaning = meaning{role: roleSymbol}
 		case c.role == roleSymbol && !strings.ContainsAny(t.sample(c), ".0123456789"):
@@ -55,19 +55,23 @@ func (t *table) forgetEmptyColumns() {
 
 // reviewRoles corrects, from the cells, the headers that can mean two things.
 func (t *table) reviewRoles() {
-	symbol, _ := cell.ParseSymbol(t.sample(t.symbolColumn("")))
+	crypto := t.isCrypto()
 	for _, c := range t.columns {
 		sample := t.sample(c)
 		_, isType := optionType(sample)
 		switch {
-		case c.role == roleSpot && symbol.Coin && strings.Contains(strings.ToLower(c.text), "underlying"):
+		case c.role == roleSpot && crypto && strings.Contains(strings.ToLower(c.text), "underlying"):
 			c.role = roleForward // each expiry has a future of its own
 		case c.role == roleCall && !t.has(rolePut) && isType:
 			c.role = roleType
 		case c.role == roleSpot && !cell.IsNumber(sample) && strings.EqualFold(c.text, "underlying"):
 			c.role = roleName
-		case c.role == roleDate && !t.holdsDates(c), c.role == roleType && !isType && c.rank > 0 && t.has(roleStrike):
+		case c.role == roleDate && !t.holdsDates(c), c.role == roleType && c.rank > 0 && t.has(roleStrike) && !isType && !t.holdsTypes(c):
 			c.role = ""
+		case c.role == roleTime && strings.EqualFold(c.text, "time") && t.has(roleLast) && !cell.IsNumber(sample): // of the last trade
+			c.role = ""
+		case c.role == "" && t.has(roleStrike) && !t.has(roleType, roleCall, rolePut) && t.holdsTypes(c):
+			c.meaning = meaning{roleType, looseRank}
 		case c.role == roleVol && strings.EqualFold(c.text, "vol") && t.has(roleBid, roleLast) && t.wholeNumbers(c) && t.has(roleLast, roleCall, roleSymbol):
 			c.role = roleVolume
 		}
@@ -83,6 +87,31 @@ func (t *table) reviewRoles() {
 		t.assume("the quotes are the means of bid and ask.")
 	}
 	t.assignSides()
+}
+
+// holdsTypes reports whether a column says call or put in most rows, in words that can mean nothing else.
+func (t *table) holdsTypes(c *column) bool {
+	step, sampled, typed, letters := 1+len(t.rows)/500*2, 0, 0, map[string]bool{}
+	for i := 0; i < len(t.rows); i, sampled = i+step, sampled+1 {
+		switch text := strings.ToLower(t.text(t.rows[i], c)); text {
+		case "c", "p":
+			typed, letters[text] = typed+1, true
+		case "call", "calls", "put", "puts", "ce", "pe":
+			typed++
+		}
+	}
+	return 10*typed >= 9*sampled && len(letters) != 1 && len(t.twins(t.find(roleBid, rolePrice, roleLast, roleVol))) < 2
+}
+
+// isCrypto knows the files of crypto exchanges by their symbols or their marked vols.
+func (t *table) isCrypto() bool {
+	symbol, _ := cell.ParseSymbol(t.sample(t.symbolColumn("")))
+	return symbol.Coin || t.hasHeader("markiv")
+}
+
+// hasHeader reports whether a header is one of the names, which have no case or punctuation.
+func (t *table) hasHeader(names ...string) bool {
+	return slices.ContainsFunc(t.columns, func(c *column) bool { return slices.Contains(names, strings.Join(words(c.text), "")) })
 }
 
 func (t *table) wholeNumbers(c *column) bool {
@@ -130,7 +159,7 @@ func lastOf(list []string, wanted ...string) int {
 // twins returns the columns, c among them, that nothing tells from c.
 func (t *table) twins(c *column) (twins []*column) {
 	for _, d := range t.columns {
-		if c.role != "" && d.meaning == c.meaning && d.side == c.side && d.period == c.period {
+		if c != nil && c.role != "" && d.meaning == c.meaning && d.side == c.side && d.period == c.period {
 			twins = append(twins, d)
 		}
 	}
@@ -152,7 +181,18 @@ func (t *table) checkRepeats() {
 	}
 }
 
-// stateColumns tells which columns were read, unless the header is that of a tidy table.
+// unreadColumns returns the headers over numbers that nothing read.
+func (t *table) unreadColumns() (headers []string) {
+	for _, c := range t.columns {
+		name := fmt.Sprintf("%.40q", c.text)
+		if !c.read && !c.onAxis && c.text != "" && c.role != roleDate && cell.IsNumber(t.sample(c)) && !slices.Contains(headers, name) {
+			headers = append(headers, name)
+		}
+	}
+	return headers
+}
+
+// stateColumns tells which columns were read, unless the header is that of a tidy table, and which were not.
 func (t *table) stateColumns() {
 	var read []string
 	plain := true
@@ -165,5 +205,8 @@ func (t *table) stateColumns() {
 	}
 	if !plain && len(read) > 0 && t.axis == nil {
 		t.assume("it reads %s.", strings.Join(read, ", "))
+	}
+	if unread := t.unreadColumns(); len(unread) > 0 {
+		t.assume("it ignores %s.", shortList(unread))
 	}
 }

@@ -17,7 +17,19 @@ func (t *table) readDefaultSwaps() {
 		t.failHeader("the header has no spread_bp column", "default swaps need maturity and spread_bp")
 		return
 	}
+	sizes := t.sizes(spreads)
+	switch n := len(sizes); {
+	case n == 0:
+	case t.has(roleUpfront) && n > 1 && sizes[0] == sizes[n-1]: // the spread is only the running coupon
+		t.failUpfront()
+	case slices.Contains(words(spreads.text), "price") && sizes[0] > 50 && sizes[n-1] < 125:
+		t.failAt(t.header, spreads.index, "these could be prices or spreads", "give par spreads, in a column named spread_bp")
+	}
 	t.readSpreadsDown(spreads)
+}
+
+func (t *table) failUpfront() {
+	t.failHeader("default swaps quoted with an upfront are not read", "give their par spreads in a spread_bp column")
 }
 
 func (t *table) readSpreadsDown(spreads *column) {
@@ -35,7 +47,10 @@ func (t *table) readSpreadsDown(spreads *column) {
 // nameColumns returns the columns of numbers under headers that mean nothing to us.
 func (t *table) nameColumns() (columns []*column) {
 	for _, c := range t.columns {
-		if c.role == "" && c.text != "" && cell.IsNumber(t.sample(c)) && !cell.IsNumber(c.text) {
+		derived := slices.ContainsFunc(words(c.text), func(word string) bool {
+			return slices.Contains([]string{"hazard", "survival", "probability", "prob", "pd", "intensity", "coupon", "change", "chg"}, word)
+		})
+		if c.role == "" && c.text != "" && cell.IsNumber(t.sample(c)) && !cell.IsNumber(c.text) && !derived {
 			columns = append(columns, c)
 		}
 	}
@@ -49,6 +64,15 @@ func (t *table) isNamesAcross() bool {
 }
 
 func (t *table) readNamesAcross() {
+	if c := t.chooseColumn(); c != nil {
+		t.assume("each column holds the default swap spreads of one name.")
+		c.role = roleSpread
+		t.readSpreadsDown(c)
+	}
+}
+
+// chooseColumn returns the column of the name asked for, or nil, and drops those of the other names.
+func (t *table) chooseColumn() *column {
 	columns := t.nameColumns()
 	names := make([]string, len(columns))
 	for i, c := range columns {
@@ -56,16 +80,15 @@ func (t *table) readNamesAcross() {
 	}
 	chosen := slices.Index(names, t.chooseName(names, columns[0]))
 	if chosen < 0 {
-		return
+		return nil
 	}
-	t.assume("each column holds the default swap spreads of one name.")
-	columns[chosen].role = roleSpread
-	t.readSpreadsDown(columns[chosen])
-	for _, c := range slices.Delete(columns, chosen, chosen+1) {
+	for _, c := range slices.Concat(columns[:chosen], columns[chosen+1:]) {
+		c.read = true
 		for _, row := range t.rows {
 			t.drop(row, c, "another name")
 		}
 	}
+	return columns[chosen]
 }
 
 // readSpreadsAcross reads one name's row with a column for each maturity.
@@ -81,7 +104,11 @@ func (t *table) readSpreadsAcross() {
 }
 
 func (t *table) settleSpreadUnit(columns ...*column) {
-	switch size := t.typical(columns...); {
+	size := t.typical(columns...)
+	if size > 0.05 && size < 0.3 || size >= 3 && size < 8 && !t.mentions("bp", "bps") {
+		t.warn("%s: spreads near %.3g could be per cent; if they are, add (%%) to their header.", t.prefix, size)
+	}
+	switch {
 	case size == 0:
 	case size < 0.3:
 		t.setUnit("spreads", cell.Decimal, columns...)
@@ -90,11 +117,23 @@ func (t *table) settleSpreadUnit(columns ...*column) {
 	default:
 		t.setUnit("spreads", cell.BasisPoints, columns...)
 	}
-	if recovery := t.find(roleRecovery); recovery == nil {
-		t.assume("the recovery is %g.", standardRecovery)
+	if recovery := t.find(roleRecovery, roleLoss); recovery == nil {
+		t.assume("the recovery is %g.", t.recoveryAt(0))
 	} else if t.typical(recovery) >= 5 {
 		t.setUnit("recoveries", cell.Percent, recovery)
 	}
+}
+
+// recoveryAt takes a row's recovery from a column, the caption or the market's custom.
+func (t *table) recoveryAt(row int) float64 {
+	if recovery, ok := t.number(row, t.find(roleRecovery)); ok {
+		return recovery
+	} else if loss, ok := t.number(row, t.find(roleLoss)); ok {
+		return 1 - loss
+	} else if recovery, ok := t.captionShare("recovery rate", "recovery"); ok {
+		return recovery
+	}
+	return standardRecovery
 }
 
 func (t *table) addDefaultSwap(row int, c *column, maturity float64) {
@@ -108,7 +147,7 @@ func (t *table) addDefaultSwap(row int, c *column, maturity float64) {
 	s := marketdata.DefaultSwap{
 		Source: t.source(row, c), Maturity: maturity, SpreadBP: spread,
 		Trigger:   t.optional(row, t.find(roleTrigger), 0),
-		Recovery:  t.optional(row, t.find(roleRecovery), standardRecovery),
+		Recovery:  t.recoveryAt(row),
 		Frequency: t.frequencyAt(row, t.find(roleFrequency)),
 		Weight:    t.optional(row, t.find(roleWeight), 1),
 	}

@@ -51,19 +51,45 @@ func (t *table) readCurveDown() {
 	if forward := t.find(roleForward); forward != nil && t.typical(forward) > 20 || forward != nil && !t.has(roleDiscount, roleZero, rolePar, roleRate) {
 		t.readForwards(when, forward)
 	}
-	c := t.find(roleDiscount, roleZero, rolePar, roleRate, roleValue, rolePrice)
-	if c == nil {
-		return
+	if c := t.find(roleDiscount, roleZero, rolePar, roleRate, roleValue, rolePrice); c != nil {
+		t.readPillars(when, c)
 	}
+}
+
+// readCurvesSideBySide reads one of the columns that are headed by a currency or an index.
+func (t *table) readCurvesSideBySide() {
+	if c := t.chooseColumn(); c != nil {
+		c.role = roleRate
+		t.readPillars(t.timeColumn(roleMaturity, roleTenor), c)
+	}
+}
+
+func (t *table) readPillars(when, c *column) {
+	kind := t.curveType(c.role, isTenor(t.sample(when)) || when.units != nil)
 	var pillars []pillar
 	for _, row := range t.rows {
-		if maturity, ok := t.years(row, when); ok {
+		if kind == rolePar && t.isForwardRow(row) {
+			t.warn("%s: futures and FRAs are left out of the curve.", t.prefix)
+			t.drop(row, c, "not a par rate")
+		} else if maturity, ok := t.years(row, when); ok {
 			pillars = append(pillars, pillar{row, c, maturity})
 		} else {
 			t.drop(row, c, "no maturity")
 		}
 	}
-	t.buildCurve(pillars, t.curveType(c.role, isTenor(t.sample(when)) || when.units != nil), c)
+	if n := len(pillars); c.role == roleRate && n > 2 && t.holdsDates(when) && math.Abs(pillars[n-1].maturity-pillars[0].maturity) < 2*cell.Day*float64(n) {
+		t.failHeader("these look like one rate's daily fixings, not a curve", "give -rate; if they are a curve, name the column zero")
+	}
+	t.buildCurve(pillars, kind, c)
+}
+
+// isForwardRow reports whether a row of a curve names an instrument that does not start today.
+func (t *table) isForwardRow(row int) bool {
+	return slices.ContainsFunc(t.columns, func(c *column) bool {
+		return slices.ContainsFunc(words(t.text(row, c)), func(word string) bool {
+			return word == "fra" || word == "fut" || word == "future" || word == "futures"
+		})
+	})
 }
 
 // readCurveAcross reads one row with a column for each maturity.
@@ -75,18 +101,25 @@ func (t *table) readCurveAcross() {
 	for _, l := range t.axis {
 		pillars = append(pillars, pillar{t.rows[0], l.column, t.labelYears(l)})
 	}
-	if t.has(roleDate) && t.frequency == 0 && (t.hints("treasury", "ust", "cmt") || t.isTreasuryHeader()) {
+	var kind role
+	if t.series != nil {
+		kind = t.series.kind
+	}
+	if sizes := t.sizes(t.axisColumns()...); t.isTreasuryHeader() && len(sizes) > 0 && sizes[len(sizes)-1] > maxDecimalRate {
+		t.setUnit("rates", cell.Percent, t.axisColumns()...)
+	}
+	if t.has(roleDate) && t.frequency == 0 && (t.hints("treasury", "ust", "cmt") || t.isTreasuryHeader() || kind == rolePar) {
 		t.frequency = 2
 	}
-	t.buildCurve(pillars, t.curveType("", true), t.axisColumns()...)
+	t.buildCurve(pillars, t.curveType(kind, true), t.axisColumns()...)
 }
 
-// isTreasuryHeader knows how the US Treasury and the Federal Reserve spell its maturities.
+// isTreasuryHeader knows how the US Treasury spells its maturities.
 func (t *table) isTreasuryHeader() bool {
 	has := func(text string) bool {
 		return slices.ContainsFunc(t.axis, func(l label) bool { return strings.EqualFold(l.text, text) })
 	}
-	return has("3 mo") && has("10 yr") || has("dgs10")
+	return has("3 mo") && has("10 yr")
 }
 
 // curveType decides what a column of that role holds. Markets quote par rates by tenor; rates by year
@@ -97,6 +130,8 @@ func (t *table) curveType(r role, byTenor bool) role {
 		return r
 	case t.options.CurveType != "":
 		return role(t.options.CurveType)
+	case t.mentions("forward", "forwards", "fwd") && !t.mentions("zero", "par", "discount"):
+		t.failHeader("a curve of forward rates is not read", "give discount, zero or par, or -curve-type if these are not forward rates")
 	case t.mentions("discount", "discounts", "df"):
 		return roleDiscount
 	case t.mentions("zero", "zeros", "zc", "spot"):
@@ -143,6 +178,9 @@ func (t *table) buildCurve(cells []pillar, kind role, columns ...*column) {
 		t.failHeader("this is a second curve, after that in "+first.Place(), "pick one by adding -quotes FILE#Sheet, or leave one out")
 	}
 	if t.curveFrom = t; kind != roleDiscount {
+		if sizes := t.sizes(columns...); t.mentions("%", "percent") && len(sizes) > 0 && sizes[len(sizes)-1] > 0.1 {
+			t.setUnit("rates", cell.Percent, columns...)
+		}
 		t.settleRateUnit(columns...)
 	}
 	points := t.curvePoints(cells, kind)
@@ -152,12 +190,26 @@ func (t *table) buildCurve(cells []pillar, kind role, columns ...*column) {
 	if t.err != nil {
 		return
 	}
-	curve, err := t.curveOf(points, kind)
+	curve, err := t.curveOf(points, kind, columns[0])
+	if err == nil {
+		t.checkLevel(curve)
+	}
 	if _, flat := t.facts[roleRate]; flat {
 		t.assume("this curve is used, not the flat rate.")
 	}
 	t.market.Curve = curve
 	t.keep(err)
+}
+
+// checkLevel warns of a curve that may be in other units than those guessed, in whole or in part.
+func (t *table) checkLevel(curve *marketdata.Curve) {
+	const highRate = 0.15
+	for _, p := range curve.Pillars() {
+		if rate := -math.Log(p.Discount) / p.Maturity; rate > highRate && p.Maturity > 7*cell.Day {
+			t.warn("%s: the zero rate at %.4g years is %.3g%%; check the curve's units.", t.prefix, p.Maturity, 100*rate)
+			return
+		}
+	}
 }
 
 // curvePoints reads the cells, whatever their kind, into par rates.
@@ -179,14 +231,41 @@ func (t *table) curvePoints(cells []pillar, kind role) (points []marketdata.ParR
 		case kind == roleDiscount && !(rate > -0.25 && rate < 2), kind == roleZero && (value < -0.25 || value > 1):
 			t.failAt(p.row, p.column.index, fmt.Sprintf("a %s of %g at %.4g years is not plausible", kind, value, p.maturity), "check it and its units")
 		default:
-			seen[p.maturity] = value
+			if seen[p.maturity] = value; kind == rolePar && isActual360(cmp.Or(t.text(p.row, t.find(roleDayCount)), t.dayCount)) {
+				value *= 365.0 / 360
+				t.assume("par rates marked Act/360 accrue so.")
+			}
 			points = append(points, marketdata.ParRate{Source: t.source(p.row, p.column), Maturity: p.maturity, Rate: value, Frequency: t.frequencyAt(p.row, frequency)})
 		}
 	}
 	return points
 }
 
-func (t *table) curveOf(points []marketdata.ParRate, kind role) (*marketdata.Curve, error) {
+func isActual360(text string) bool {
+	return slices.Contains([]string{"act360", "actual360", "a360"}, strings.Join(words(text), ""))
+}
+
+// compounding returns how often a year zero rates compound, by the words around them: 0 is
+// continuously, and -1 not at all.
+func (t *table) compounding(c *column) float64 {
+	said := slices.Concat(words(c.text), words(t.sample(t.find(roleCompound))))
+	if strings.Contains(t.caption, "compound") {
+		said = append(said, t.title...)
+	}
+	if slices.ContainsFunc(said, func(word string) bool { return strings.HasPrefix(word, "cont") }) {
+		return 0
+	}
+	for _, word := range said {
+		if word == "simple" {
+			return -1
+		} else if frequency := parseFrequency(word); frequency > 0 && len(word) > 3 && !isTenor(word) {
+			return frequency
+		}
+	}
+	return 0
+}
+
+func (t *table) curveOf(points []marketdata.ParRate, kind role, c *column) (*marketdata.Curve, error) {
 	if kind == rolePar {
 		for i := range points {
 			if points[i].Frequency = cmp.Or(t.options.ParFrequency, points[i].Frequency); points[i].Frequency == 0 {
@@ -196,14 +275,22 @@ func (t *table) curveOf(points []marketdata.ParRate, kind role) (*marketdata.Cur
 		}
 		return marketdata.Bootstrap(points)
 	}
+	discount := func(rate, _ float64) float64 { return rate }
+	switch n := t.compounding(c); {
+	case kind == roleDiscount:
+	case n > 0:
+		discount = func(rate, years float64) float64 { return math.Pow(1+rate/n, -n*years) }
+		t.assume("zero rates compound %g time(s) a year.", n)
+	case n < 0:
+		discount = func(rate, years float64) float64 { return 1 / (1 + rate*years) }
+		t.assume("zero rates are simple interest.")
+	default:
+		discount = func(rate, years float64) float64 { return math.Exp(-rate * years) }
+		t.assume("zero rates compound continuously.")
+	}
 	pillars := make([]marketdata.Pillar, len(points))
 	for i, p := range points {
-		if pillars[i] = (marketdata.Pillar{Maturity: p.Maturity, Discount: p.Rate}); kind == roleZero {
-			pillars[i].Discount = math.Exp(-p.Rate * p.Maturity)
-		}
-	}
-	if kind == roleZero {
-		t.assume("zero rates compound continuously.")
+		pillars[i] = marketdata.Pillar{Maturity: p.Maturity, Discount: discount(p.Rate, p.Maturity)}
 	}
 	return marketdata.NewCurve(pillars)
 }

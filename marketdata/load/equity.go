@@ -3,6 +3,7 @@ package load
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -28,7 +29,9 @@ type optionRows struct {
 	headings                      []heading // where no column gives the expiry
 	carry                         carryColumns
 	base                          Moneyness // of a moneyness column
+	logs, inverse                 bool      // the moneyness is a logarithm, or the money over the strike
 	thousandths                   bool      // of the strikes
+	typeStated                    bool      // the meaning of truth values is among the assumptions
 	inCoins                       bool      // the prices are in units of the underlying
 }
 
@@ -37,8 +40,9 @@ func (t *table) readOptions() {
 	if t.has(roleCall) && t.has(rolePut) || slices.ContainsFunc(t.columns, func(c *column) bool { return c.side != "" }) {
 		sides = []role{roleCall, rolePut}
 	}
-	t.lenient = t.symbolColumn("") != nil || t.has(roleLast, roleVolume) || len(sides) == 2 && t.has(roleBid)
-	quoted := false
+	t.lenient = t.symbolColumn("") != nil || t.isOptionMetrics() || t.has(roleLast, roleVolume) || len(sides) == 2 && t.has(roleBid)
+	quoted, from := false, len(t.vols[""])
+	download := len(sides) == 2 || t.symbolColumn("") != nil || t.isOptionMetrics()
 	for _, side := range sides {
 		o := t.optionRows(side)
 		if o.vol == nil && o.bidVol == nil && o.price == nil && o.bid == nil {
@@ -56,6 +60,26 @@ func (t *table) readOptions() {
 	if !quoted {
 		t.explainColumns()
 	}
+	if download {
+		t.dropVolsInTheMoney(from)
+	}
+}
+
+// dropVolsInTheMoney leaves one vol at each strike of a download: that of the more liquid side.
+func (t *table) dropVolsInTheMoney(from int) {
+	isIn := func(o marketdata.Option) bool {
+		return o.Type != "" && (o.Type == marketdata.Call) == (o.Strike < o.Forward)
+	}
+	vols, out := t.vols[""], map[[2]float64]bool{}
+	for _, o := range vols[from:] {
+		if !isIn(o) {
+			out[[2]float64{o.Expiry, o.Strike}] = true
+		}
+	}
+	kept := slices.DeleteFunc(vols[from:], func(o marketdata.Option) bool {
+		return isIn(o) && out[[2]float64{o.Expiry, o.Strike}] && t.dropFor(o.Source, "in the money")
+	})
+	t.vols[""] = vols[:from+len(kept)]
 }
 
 func (t *table) optionRows(side role) *optionRows {
@@ -70,9 +94,11 @@ func (t *table) optionRows(side role) *optionRows {
 	if !t.has(roleSymbol) { // beside old symbols, roots only tell ranges of strikes apart
 		o.root = find(roleRoot)
 	}
-	if last := find(roleLast); o.bid != nil && last != nil && len(t.sizes(o.bid)) == 0 && len(t.sizes(last)) > 0 {
-		t.warn("%s has no bids, as after the close, so its last prices are used.", t.prefix)
-		o.price, o.bid = last, nil
+	for _, c := range [...]*column{o.price, find(roleLast)} {
+		if o.bid != nil && len(t.sizes(o.bid)) == 0 && len(t.sizes(c)) > 0 && o.bid.unit == cell.Unlabelled {
+			t.warn("%s has no bids, as after the close, so its prices are those under %q.", t.prefix, c.text)
+			o.price, o.bid = c, nil
+		}
 	}
 	if o.bid == nil || o.ask == nil {
 		o.bid, o.ask = nil, nil
@@ -89,6 +115,7 @@ func (t *table) optionRows(side role) *optionRows {
 	o.chooseExpiry()
 	o.chooseQuote()
 	o.settleStrikes()
+	o.inCoins = t.isCrypto() && t.typical(cmp.Or(o.bid, o.price)) < 1 && cmp.Or(t.typical(o.carry.forward), t.market.Spot) > 500
 	return o
 }
 
@@ -97,14 +124,36 @@ func (o *optionRows) chooseExpiry() {
 	if o.symbol != nil && (o.expiry == nil || !isDate(o.sample(o.expiry)) && !o.market.AsOf.IsZero()) {
 		o.expiry = nil
 	}
-	if o.expiry == nil && o.symbol == nil {
-		if o.headings = o.expiryHeadings(); o.headings == nil {
+	month, _ := cell.ParseDate(o.sample(o.expiry), "") // under a heading, "Apr 17" is a day
+	if o.symbol == nil && (o.expiry == nil || month.MonthOnly) {
+		if o.headings = o.expiryHeadings(); o.headings != nil {
+			o.expiry = nil
+		} else if o.expiry == nil {
 			o.explainColumns()
 		}
 	}
+	o.checkYears(o.expiry)
 	if c := o.expiry; c != nil && c.period == cell.Day && !o.wholeNumbers(c) && slices.Max(o.sizes(c)) < 10 {
 		o.failAt(o.header, c.index, fmt.Sprintf("%q means days, but its values look like years", c.text), "rename it expiry if they are years")
 	}
+}
+
+// checkYears catches counts of days or months under a header that does not say so.
+func (t *table) checkYears(c *column) {
+	if c == nil || c.period != 0 || t.holdsDates(c) || !t.wholeNumbers(c) {
+		return
+	}
+	counts := t.sizes(c)
+	months := slices.Contains(counts, 3) && slices.Contains(counts, 6) && slices.Contains(counts, 12) && !slices.Contains(counts, 10)
+	if !months && (len(counts) == 0 || counts[len(counts)-1] <= 30 && counts[0] <= 10 && counts[0] != 7) {
+		return
+	}
+	if strings.EqualFold(c.text, string(roleExpiry)) && t.axis == nil { // a tidy table is in years
+		t.warn("%s: expiries of %g to %g are read as years; if they are not, add (days) or (months) to the header.", t.prefix, counts[0], counts[len(counts)-1])
+		return
+	}
+	t.failAt(t.header, c.index, fmt.Sprintf("expiries of %g to %g could be days, months or years", counts[0], counts[len(counts)-1]),
+		"add (days), (months) or (years) to their header")
 }
 
 // chooseQuote puts vols before prices, except in a download: its vols rest on its vendor's rates and
@@ -157,26 +206,72 @@ func (o *optionRows) settleStrikes() {
 	_, typed, _ := cell.Number(o.sample(o.strike), o.Mark)
 	switch size, level := o.typical(o.strike), cmp.Or(o.market.Spot, o.typical(o.carry.forward)); {
 	case o.strike.role == roleMoneyness || cmp.Or(typed, o.strike.unit) == cell.Percent:
-		if o.base = o.moneynessBase(words(o.strike.text), o.carry.forward != nil); size > 5 {
+		header := words(o.strike.text)
+		o.logs = slices.ContainsFunc(header, func(word string) bool { return strings.HasPrefix(word, "log") || word == "ln" })
+		if n := len(header); n > 1 && header[n-1] == "k" && (header[n-2] == "s" || header[n-2] == "f") {
+			o.inverse, header[n-2], header[n-1] = true, "k", header[n-2]
+		}
+		if o.base = o.moneynessBase(header, o.carry.forward != nil); size > 5 {
 			o.setUnit("moneyness values", cell.Percent, o.strike)
 		}
-	case strings.EqualFold(o.strike.text, "strike_price") && o.has(roleBid) && o.inThousandths(size, level):
+	case level > 0 && size > 100*level && (o.isOptionMetrics() || o.hasHeader("strikeprice") && o.has(roleBid)),
+		level == 0 && size >= 1000 && o.isOptionMetrics() && !o.impliesUnitStrikes():
 		o.thousandths = true
 		o.assume("strikes are in thousandths.")
 	}
 }
 
-// inThousandths knows OptionMetrics' strikes: by the spot if there is one, or else by its other headers.
-func (o *optionRows) inThousandths(size, level float64) bool {
-	if level > 0 {
-		return size > 100*level
+// isOptionMetrics knows the one vendor whose strikes are in thousandths.
+func (t *table) isOptionMetrics() bool {
+	return t.hasHeader("secid", "securityid") || t.hasHeader("cpflag") && t.hasHeader("strikeprice")
+}
+
+// impliesUnitStrikes reports whether a user has already divided the strikes: in thousandths, they are
+// far above any price.
+func (o *optionRows) impliesUnitStrikes() bool {
+	strikes, prices := o.sizes(o.strike), o.sizes(o.bid, o.price)
+	return len(prices) > 0 && prices[len(prices)-1] > strikes[len(strikes)-1]/300
+}
+
+// strikeAt is 0 where there is none. A moneyness comes back as the strike's share of its base.
+func (o *optionRows) strikeAt(row int) float64 {
+	value, ok := o.number(row, o.strike)
+	switch _, isOption := optionType(o.text(row, o.kind)); {
+	case !ok || value == 0 && o.kind != nil && !isOption && !o.logs: // futures stand among options
+		return 0
+	case o.logs:
+		value = math.Exp(value)
+	case o.thousandths:
+		value = o.positive(row, o.strike) / 1000
+	default:
+		value = o.positive(row, o.strike)
 	}
-	return size >= 1000 && o.kind != nil && strings.EqualFold(o.kind.text, "cp_flag")
+	if o.inverse {
+		return 1 / value
+	}
+	return value
+}
+
+// typeAt reads a row's type, which is a truth value under a header such as is_put.
+func (o *optionRows) typeAt(row int) (marketdata.OptionType, bool) {
+	text := o.text(row, o.kind)
+	kind, ok := optionType(text)
+	if ok && !strings.ContainsAny(text[:1], "cpCP") {
+		yes := marketdata.Call
+		if strings.Join(words(o.kind.text), "") == "isput" {
+			yes, kind = marketdata.Put, map[marketdata.OptionType]marketdata.OptionType{marketdata.Call: marketdata.Put, marketdata.Put: marketdata.Call}[kind]
+		}
+		if !o.typeStated {
+			o.typeStated = true
+			o.assume("under %q, true or 1 is a %s.", o.kind.text, yes)
+		}
+	}
+	return kind, ok
 }
 
 func optionType(text string) (marketdata.OptionType, bool) {
 	switch strings.ToLower(text) {
-	case "c", "call", "calls", "ce", "true", "1", "1.0":
+	case "c", "call", "calls", "cal", "ce", "true", "1", "1.0":
 		return marketdata.Call, true
 	case "p", "put", "puts", "pe", "false", "0", "0.0", "-1", "-1.0":
 		return marketdata.Put, true

@@ -32,9 +32,7 @@ func (o *optionRows) terms(row int) (q chain.Quote, reason string) {
 	} else if h := above(o.headings, row); h != nil {
 		q.Expiry, timed = o.until(h.day, h.row, h.column), true
 	}
-	if q.Strike = cmp.Or(o.positive(row, o.strike), symbol.Strike); o.thousandths {
-		q.Strike /= 1000
-	}
+	q.Strike = cmp.Or(o.strikeAt(row), symbol.Strike)
 	q.Weight = o.optional(row, o.weight, 1)
 	switch {
 	case !timed:
@@ -52,7 +50,7 @@ func (o *optionRows) terms(row int) (q chain.Quote, reason string) {
 	if o.base != "" {
 		q.Strike *= o.moneynessLevel(o.base, q, row)
 	}
-	if o.inCoins = symbol.Coin; o.inCoins {
+	if o.inCoins {
 		q.Discount = cmp.Or(q.Discount, 1)
 	}
 	return q, ""
@@ -60,8 +58,10 @@ func (o *optionRows) terms(row int) (q chain.Quote, reason string) {
 
 func (o *optionRows) readVol(row int, q chain.Quote) (reason string) {
 	option := marketdata.Option{Type: marketdata.OptionType(o.side), BidVol: o.volAt(row, o.bidVol), AskVol: o.volAt(row, o.askVol)}
-	if kind, ok := optionType(o.text(row, o.kind)); ok {
+	if kind, ok := o.typeAt(row); ok {
 		option.Type = kind
+	} else if o.symbol != nil {
+		option.Type = map[bool]marketdata.OptionType{false: marketdata.Call, true: marketdata.Put}[q.Put]
 	}
 	if option.Vol = o.volAt(row, o.vol); option.Vol == 0 && option.BidVol > 0 && option.AskVol > 0 {
 		option.Vol = (option.BidVol + option.AskVol) / 2
@@ -90,7 +90,7 @@ func (t *table) volAt(row int, c *column) float64 {
 
 func (o *optionRows) readPrice(row int, q chain.Quote) (reason string) {
 	if text := o.text(row, o.kind); text != "" {
-		kind, ok := optionType(text)
+		kind, ok := o.typeAt(row)
 		if q.Put = kind == marketdata.Put; !ok {
 			o.failAt(row, o.kind.index, fmt.Sprintf("the type %.40q is not understood", text), "give call or put")
 		}

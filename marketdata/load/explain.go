@@ -59,6 +59,8 @@ func (t *table) explainColumns() {
 	timed := t.has(roleExpiry, roleMaturity, roleTenor, roleTime)
 	missing, remedy := "vol", options
 	switch {
+	case t.has(roleUpfront):
+		t.failUpfront()
 	case t.has(roleNotional):
 		t.failHeader("rate options quoted as prices are not read", "give their vols in a normal_vol or black_vol column")
 	case t.has(roleNormalVol, roleBlackVol) && t.has(roleExpiry):
@@ -72,9 +74,11 @@ func (t *table) explainColumns() {
 	case t.has(roleSpread, roleRecovery, roleTrigger):
 		missing, remedy = "maturity or spread_bp", "default swaps need both"
 	case !timed && t.has(roleStrike, roleVol, roleBid, rolePrice):
-		missing = "expiry"
+		missing, remedy = "expiry", "add one, or give -expiry DATE if the options share it"
 	case !timed:
 		missing, remedy = "maturity", "a curve needs maturity, and discount, zero or par"
+	case slices.ContainsFunc(t.Rows[t.header], isDeltaLabel):
+		t.failDelta()
 	case !t.has(roleStrike) && t.has(roleVol, roleBid, rolePrice, roleCall, roleExpiry):
 		missing = "strike"
 	case !t.has(roleStrike):

@@ -163,6 +163,8 @@ func (p *page) readTitleCell(row, col int, first *table) {
 	switch number, unit, err := cell.Number(value, p.Mark); {
 	case c.role == roleFrequency:
 		p.frequency = parseFrequency(value)
+	case c.role == roleDayCount:
+		p.dayCount = value
 	case c.role == roleDate:
 		p.readStamp(value, row, &c, c.rank < 3)
 	case isFact(c.role) && err == nil && c.index > col:

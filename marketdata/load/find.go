@@ -192,15 +192,17 @@ func (p *page) tableOf(row int, columns []*column, lastData int, shared bool) *t
 	if len(columns) < 2 {
 		return nil
 	}
-	t := &table{page: p, header: row, columns: columns, rows: p.below(row, 3), title: words(p.Name)}
+	t := &table{page: p, header: row, columns: columns, rows: p.below(row, 3), caption: strings.ToLower(p.Name)}
 	for i := max(lastData+1, row-titleRows); i < row; i++ {
-		for col, text := range p.Rows[i] {
-			if !shared || t.spans(col) {
-				t.title = append(t.title, words(text)...)
-			}
+		line := p.Rows[i]
+		if shared {
+			line = line[min(t.left(), len(line)):min(t.right()+1, len(line))]
 		}
+		t.caption += "\n" + strings.ToLower(strings.TrimSpace(strings.Join(line, " ")))
 	}
-	if !t.isGrid() && !t.isTidy() {
+	t.title = words(t.caption)
+	t.splitSwaptionNames()
+	if !t.isSeries() && !t.isGrid() && !t.isTidy() {
 		return nil
 	}
 	t.rows = nil
@@ -295,7 +297,7 @@ func (p *page) settle(found []*table) (tables []*table) {
 				t.failHeader("the labels down the side of this table are not understood", "use strikes, or names such as zero and discount")
 			}
 			for _, u := range upright {
-				u.title = append(u.title, t.title...)
+				u.title, u.caption = append(u.title, t.title...), t.caption
 			}
 			tables = append(tables, upright...)
 			continue
@@ -324,7 +326,7 @@ func (t *table) turn() *page {
 		}
 	}
 	if !isTime(t.key.role) {
-		s.Rows[t.key.index][t.header] = string(roleMaturity)
+		s.Rows[t.key.index][t.header] = string(roleMaturity) + t.periodInCorner()
 	}
 	return &turned
 }

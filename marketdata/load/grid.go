@@ -41,7 +41,7 @@ func (t *table) parseLabel(c *column) (label, bool) {
 	l.value, l.scale, err = cell.Number(rest, cmp.Or(t.Mark, cell.Point))
 	l.signed = l.signed || strings.HasPrefix(rest, "+")
 	if lead := parseHeader(text[:len(text)-len(rest)]); lead.text != "" && lead.role != roleStrike && lead.role != roleMoneyness && lead.role != roleVol {
-		l.isTime = t.has(roleDate) && !t.has(roleStrike) && t.saysCurve() // a series of years, such as DGS10
+		l.isTime = t.has(roleDate) && !t.has(roleStrike) && t.saysCurve() // a series of years, such as Y10
 		return l, l.isTime && err == nil
 	}
 	return l, err == nil
@@ -65,6 +65,13 @@ func (t *table) isGrid() bool {
 	}
 	if len(axis) < 2 || t.has(roleStrike) && t.has(roleExpiry, roleMaturity) && t.has(roleVol, rolePrice, roleBid) || !t.numbersUnder(axis) {
 		return false
+	}
+	for _, c := range keys {
+		if down, _, ok := strings.Cut(strings.ReplaceAll(c.text, "\\", "/"), "/"); ok && len(keys) == 1 {
+			if named := parseHeader(down); named.role == roleStrike || named.role == roleMoneyness {
+				c.meaning = named.meaning
+			}
+		}
 	}
 	key := t.find(roleExpiry, roleMaturity, roleTenor, roleTime, roleDate, roleName, roleStrike, roleMoneyness)
 	if i := slices.IndexFunc(keys, func(c *column) bool { return c.role == "" && t.sample(c) != "" }); key == nil && i >= 0 {
@@ -123,11 +130,27 @@ func (t *table) liesAcross() bool {
 	if r := parseHeader(side).role; r != "" && t.key.role != roleName && !isTenor(side) && !strings.ContainsAny(side, "0123456789") && r != roleStrike {
 		return true
 	}
+	// A corner may name either axis. Among bare numbers, times range far more widely than strikes.
+	down, across := t.sizes(t.key), []float64{t.axis[0].value, t.axis[len(t.axis)-1].value}
+	narrowDown := len(down) > 1 && !t.holdsDates(t.key) && down[len(down)-1]/down[0] < max(slices.Max(across)/slices.Min(across), 2)
 	if t.key.role == roleStrike || t.key.role == roleMoneyness {
-		return t.timesAcross() || t.largestLabel() <= 50 && t.typical(t.key) > t.largestLabel()
+		return t.timesAcross() && (cell.IsNumber(side) || !isDate(side) && !isTenor(side)) || narrowDown || t.largestLabel() <= 50 && t.typical(t.key) > 50
+	}
+	if t.key.role == "" && t.key.period == 0 && narrowDown && t.typical(t.key) > maxYears && !t.timesAcross() {
+		return true
 	}
 	return t.timesAcross() && cell.IsNumber(side) && !isDate(side) && t.key.role != roleDate &&
 		(strings.HasSuffix(side, "%") || t.typical(t.key) > 50 && !isTime(t.key.role) || t.mentions("strike", "strikes", "moneyness", "k"))
+}
+
+// periodInCorner returns the unit of time that a grid's corner names, as a header would end in it.
+func (t *table) periodInCorner() string {
+	for _, word := range words(t.key.text) {
+		if cell.Period(word) > 0 {
+			return " (" + word + ")"
+		}
+	}
+	return ""
 }
 
 func (t *table) largestLabel() (largest float64) {
@@ -147,12 +170,15 @@ func (t *table) gridLayout() layout {
 		offsets   = anyLabel(func(l label) bool { return l.value < 0 && l.scale == cell.Unlabelled })
 	)
 	switch {
+	case t.series != nil:
+		return layout{curve: (*table).readCurveAcross, named: true}
 	case t.key != nil && t.holdsDates(t.key) && !t.timesAcross() && t.largestLabel() <= maxYears && !t.mentions("vol", "vols", "volatility", "moneyness") &&
 		(t.saysCurve() || t.options.CurveType != "") && (t.key.role == roleDate || t.key.role == roleTime || t.key.role == ""):
 		t.key.role = roleDate
 		return layout{curve: (*table).readCurveAcross, named: true}
-	case t.mentions("delta", "deltas") || t.timesAcross() && anyLabel(func(l label) bool { return l.atm }):
-		t.failHeader("vols by delta are not read", "give them by strike or by moneyness")
+	case t.mentions("delta", "deltas") || t.timesAcross() && anyLabel(func(l label) bool { return l.atm }) ||
+		t.key != nil && t.holdsTenors(t.key) && !anyLabel(func(l label) bool { return !isDeltaLabel(l.text) }):
+		t.failDelta()
 		return layout{}
 	case t.timesAcross() && (t.key == nil || t.key.role == roleDate || !isTime(t.key.role) && !t.holdsTenors(t.key) && !swaptions):
 		if t.has(roleRecovery) || t.saysCredit() || t.hints("spread", "spreads") || !t.saysCurve() && t.key != nil && !t.has(roleDate) && !isDate(t.sample(t.key)) {
@@ -169,6 +195,33 @@ func (t *table) gridLayout() layout {
 		return layout{quotes: (*table).readSwaptionMatrix}
 	}
 	return layout{quotes: (*table).readSurface}
+}
+
+// isDeltaLabel knows headers such as 25D, 10DP and 25D RR.
+func isDeltaLabel(text string) bool {
+	text = strings.ToLower(strings.ReplaceAll(text, " ", ""))
+	rest := strings.TrimLeft(text, "0123456789")
+	return len(text)-len(rest) == 2 && slices.Contains([]string{"d", "dp", "dc", "dput", "dcall", "drr", "dbf", "rr", "bf"}, rest)
+}
+
+func (t *table) failDelta() {
+	t.failHeader("vols by delta are not read", "give them by strike or by moneyness")
+}
+
+// dropUnlessVols drops a grid whose caption names one of the other things that such grids hold.
+func (t *table) dropUnlessVols(others ...string) bool {
+	caption := words(t.caption)
+	other := slices.IndexFunc(caption, func(word string) bool { return slices.Contains(others, word) })
+	if other < 0 || slices.Contains(caption, "implied") {
+		return false
+	}
+	t.warn("The table at %s is not read: its title says %q, so it does not hold implied vols.", t.source(t.header, t.columns[0]), caption[other])
+	for _, row := range t.rows {
+		for _, l := range t.axis {
+			t.drop(row, l.column, "not implied vols")
+		}
+	}
+	return true
 }
 
 func (t *table) holdsTenors(c *column) bool {
@@ -188,7 +241,7 @@ func (t *table) withRowLabels(l layout) layout {
 
 // labelYears reads a header as a time.
 func (t *table) labelYears(l label) float64 {
-	if years, ok := cell.Tenor(withoutLead(l.text)); ok && !isDate(l.text) {
+	if years, ok := cell.Tenor(withoutLead(l.text)); ok && !isDate(l.text) && t.series == nil {
 		return years
 	} else if l.value > 0 && l.value <= maxYears && !cell.IsNumber(l.text) {
 		return l.value
@@ -200,7 +253,7 @@ func (t *table) labelYears(l label) float64 {
 // dropStrayColumns lists the numbers of a grid that stand under no label.
 func (t *table) dropStrayColumns() {
 	for _, c := range t.columns {
-		if t.axis == nil || c.role != "" || c == t.key || c.onAxis || !cell.IsNumber(t.sample(c)) {
+		if t.axis == nil || c.role != "" || c == t.key || c.onAxis || t.series != nil || !cell.IsNumber(t.sample(c)) {
 			continue
 		}
 		t.warn("The column at %s is not read: its header %.40q is not a strike or a time.", t.source(t.header, c), c.text)

@@ -57,6 +57,11 @@ const (
 	roleNotional  role = "notional"
 	roleValue     role = "value"
 	roleUnit      role = "unit" // of the times beside it
+	roleRepo      role = "repo"
+	roleLoss      role = "loss given default"
+	roleUpfront   role = "upfront"
+	roleDayCount  role = "day count"
+	roleCompound  role = "compounding"
 )
 
 // spellings lists the headers of each role, without case, punctuation or units. Where a table has two
@@ -65,57 +70,64 @@ func spellings() map[role]string {
 	return map[role]string{
 		roleExpiry: `expiry expirydate expirationdate expiration expdate exdate expiredate expiries expirations expire expires exp
 			expir expirdate expirydt optionexpiry optionexpiration optionmaturity optiontenor optionterm exercisedate expirymonth
-			contractmonth contractdate expiryday verfalltag verfallsdatum verfallsmonat échéance echeance verfall verfallstag vencimiento scadenza`,
+			contractmonth contractdate expiryday verfalltag verfallsdatum verfallsmonat échéance echeance verfall verfallstag vencimiento scadenza
+			expiredt xprydt expirationtimestamp lasttradedateorcontractmonth expirationdateofthe`,
 		roleMaturity: "maturity maturitydate maturities enddate end paydate paymentdate pillar pillardate mat maturité maturite fälligkeit",
 		roleTenor:    "tenor swaptenor underlyingtenor swapterm swaplength swapmaturity tenors term tail period laufzeit",
 		roleTime: `t ttm tte tau time timetoexpiry timetoexpiration timetomaturity yearfrac yearfraction years yrs texp yte
-			toexpiry toexpiration tomaturity dte dtm days months`,
+			toexpiry toexpiration tomaturity dte dtm days months month`,
 		roleStart: "delivery deliverydate start startdate accrualstart resetdate reset fixingdate",
 		roleDate: `asof asofdate valuationdate quotedate tradedate datadate pricingdate valuedate businessdate curvedate date
-			quotedatetime quotetime observationdate snapshotdate timestamp datum handelstag`,
-		roleStrike:    "strike k strikeprice strikes exerciseprice strikerate strk strikepr strikepx basispreis ausübungspreis prixdexercice atmstrike",
-		roleMoneyness: "moneyness forwardmoneyness fwdmoneyness spotmoneyness relativestrike kf ks",
-		roleType: `type optiontype callput putcall cpflag cp pc right opttype optiontyp optionright callorput putorcall iscall
-			flag kind typ product instrument`,
+			quotedatetime quotetime observationdate snapshotdate timestamp datum handelstag traddt creationtimestamp thedateofthisprice`,
+		roleStrike: `strike strikeprice k strikes exerciseprice strikerate strk strikepr strikepx strikeprc strkpric basispreis ausübungspreis
+			prixdexercice atmstrike strikepriceofthetimes1000`,
+		roleMoneyness: "moneyness forwardmoneyness fwdmoneyness spotmoneyness relativestrike kf ks logmoneyness logstrike",
+		roleType: `type optiontype callput putcall cpflag cp pc right opttype optiontyp optionright callorput putorcall iscall isput
+			contracttype optntp putcallind putcallflag flag kind typ product instrument`,
 		roleSymbol: "contractsymbol optionsymbol contractname contract occsymbol option optionroot instrumentname symbol",
 		roleRoot:   "root",
-		roleName:   "name ticker underlyingsymbol underlyingticker entity referenceentity issuer shortname actsymbol",
-		roleBid:    "bid bidprice bestbid bidpx pxbid bideod bid1545 geld",
-		roleAsk:    "ask askprice bestask bestoffer offer offerprice askpx pxask askeod ask1545 brief",
+		roleName:   "name ticker underlyingsymbol underlyingticker entity referenceentity issuer shortname actsymbol tckrsymb",
+		roleBid:    "bid bidprice bestbid bidpx pxbid bideod bid1545 geld achat cfbid bid1price lastquotebid highestbidacrossallexchanges",
+		roleAsk:    "ask askprice bestask bestoffer offer offerprice askpx pxask askeod ask1545 brief vente cfask ask1price lastquoteask lowestaskacrossallexchanges",
 		rolePrice: `price mid midprice optionprice premium mark markprice midpoint pxmid marketprice settle settlement
 			settlementprice settleprice settlepr dailysettlementprice dailysettlemprice abrechnungspreis täglicherabrechnungspreis
-			compensation prix preis`,
-		roleLast:   "last lastprice lastsale pxlast ltp close closeprice",
+			compensation prix preis pxsettle sttlmpric`,
+		roleLast:   "last lastprice lastsale pxlast ltp close closeprice cflast cfclose clspric dernier",
 		roleTraded: "lasttradedate lastdate lasttrade lasttradetime",
-		roleVolume: "volume tradevolume totalvolume",
+		roleVolume: "volume tradevolume totalvolume ttltradgvol",
 		roleCall:   "call calls",
 		rolePut:    "put puts",
-		roleVol: `impliedvol impliedvolatility implvolatility implvol impvol iv ivol midvol midiv ivmid volmid ivm markiv marketvol
+		roleVol: `impliedvol impliedvolatility implvolatility implvol impvol iv ivol midvol midiv ivmid volmid ivm markiv markvol ivolmid impvolt marketvol
 			volatility vol vols impliedvols sigma atmvol swaptionvol capletvol volatilité volatilite volatilität`,
 		roleBidVol:    "bidvol bidiv ivbid volbid bidimpliedvol bidvolatility",
 		roleAskVol:    "askvol askiv ivask volask askimpliedvol askvolatility",
 		roleNormalVol: "normalvol normalvols normalvolatility volnormal bacheliervol nvol normvol bpvol",
 		roleBlackVol:  "blackvol blackvols blackvolatility volblack lognormalvol lognormalvolatility shiftedblackvol shiftedlognormalvol lnvol",
 		roleFlatVol:   "flatvol flatvols flatvolatility capvol capvols capvolatility",
-		roleForward:   "forward forwardprice fwd fwdprice impfwd impliedforward impliedfwd forwards f futureprice futuresprice future",
+		roleForward:   "forward forwardprice fwd fwdprice fwdpx impfwd impliedforward impliedfwd forwards f futureprice futuresprice future",
 		roleSpot: `spot spotprice underlyingprice underlyinglast underlyingclose underlyingvalue stockprice shareprice indexlevel
-			activeunderlyingprice stkpx underlyingpx indexprice s s0 underlying`,
-		roleDiv:       "div dividendyield divyield q dividendrate divrate",
+			activeunderlyingprice stkpx underlyingpx indexprice undlpx undprice undrlygpric underlyingassetprice s s0 underlying`,
+		roleDiv:       "div dividendyield divyield q dividendrate divrate dividend dividends",
 		roleDiscount:  "discount discountfactor discountfactors discounts df dfs discfactor disc zerobond zcprice zcb",
 		roleZero:      "zero zerorate zerorates zeros zcrate zc zerocoupon zerocouponrate zeroyield spotrate spotrates",
 		rolePar:       "par parrate parrates paryield paryields swaprate swaprates parswaprate swap",
 		roleRate:      "rate r riskfreerate interestrate riskfree rf marketrate rates yield yields midrate taux zins",
 		roleWeight:    "weight weights",
 		roleShift:     "shift displacement",
-		roleOffset:    "strikeoffset offset strikespread",
+		roleOffset:    "strikeoffset offset strikespread atmoffset",
 		roleFrequency: "frequency freq fixedlegfrequency fixedlegfreq fixedfrequency paymentfrequency couponfrequency",
-		roleSpread:    "spread parspread cdsspread spreads midspread spreadmid cds",
+		roleSpread:    "spread parspread cdsspread spreads midspread spreadmid convspread conventionalspread cds",
 		roleTrigger:   "trigger",
-		roleRecovery:  "recovery recoveryrate",
+		roleRecovery:  "recovery recoveryrate cdsassumedrecovery assumedrecovery",
 		roleExercise:  "exercise exercisestyle exercisetype style",
 		roleNotional:  "notional",
 		roleValue:     "value values",
 		roleUnit:      "unit units",
+		roleRepo:      "repo reporate borrow borrowrate borrowcost",
+		roleLoss:      "lgd lossgivendefault",
+		roleUpfront:   "upfront pointsupfront upfrontfee puf",
+		roleDayCount:  "daycount daycountconvention daycountbasis dcc",
+		roleCompound:  "compounding",
 	}
 }
 
@@ -145,6 +157,7 @@ type column struct {
 
 	ask    *column // makes this column of bids one of mids
 	units  *column // gives each time its period
+	half   int     // 1 or 2 where a cell holds expiry and tenor, as in 1Yx5Y
 	onAxis bool    // of a grid
 	read   bool
 }
@@ -170,6 +183,9 @@ func parseHeader(text string) column {
 			c.rank += looseRank
 		}
 	}
+	if text == "k" { // beside K, it is the log of the moneyness
+		c.rank++
+	}
 	if name := strings.Join(all, ""); name == "dte" || name == "dtm" {
 		c.period = cell.Day
 	}
@@ -182,7 +198,7 @@ const looseRank = 100
 // isQualifier reports whether a word leaves the meaning of a header as it is, as in "Closing bid".
 func isQualifier(word string) bool {
 	switch word {
-	case "option", "opt", "cds", "cap", "implied", "impl", "market", "mkt", "best", "quoted", "closing", "eod":
+	case "option", "opt", "cds", "cap", "implied", "impl", "market", "mkt", "best", "quoted", "closing", "eod", "details":
 		return true
 	}
 	return false
@@ -229,7 +245,7 @@ func (c *column) lookUp(name string) bool {
 	return false
 }
 
-// lookUpSided finds names such as "Call Bid", "putAsk", "C_IV" and "cBidPx".
+// lookUpSided finds names such as "Call Bid", "putAsk", "C_IV", "CE.bid" and "cBidPx".
 func (c *column) lookUpSided(words []string) bool {
 	name := strings.Join(words, "")
 	for _, side := range [...]role{roleCall, rolePut} {
@@ -237,6 +253,9 @@ func (c *column) lookUpSided(words []string) bool {
 		rests := []string{strings.TrimPrefix(name, word), strings.TrimPrefix(name, word+"s"), strings.TrimSuffix(name, word)}
 		if rest, ok := strings.CutPrefix(name, word[:1]); ok && (words[0] == word[:1] || strings.HasPrefix(rest, "bid") || strings.HasPrefix(rest, "ask")) {
 			rests = append(rests, rest)
+		}
+		if len(words) > 1 && words[0] == word[:1]+"e" {
+			rests = append(rests, name[2:])
 		}
 		if slices.ContainsFunc(rests, c.lookUp) {
 			c.side = side

@@ -17,7 +17,8 @@ type heading struct {
 	day    time.Time
 }
 
-// expiryHeadings finds "Expiry: DATE" above the header, and dates that stand alone among the rows.
+// expiryHeadings finds "Expiry: DATE" above the header, and dates that stand alone among the rows. The
+// expiry of the options serves a table that has neither.
 func (t *table) expiryHeadings() (headings []heading) {
 	add := func(row, col int, text string) {
 		text, _, _ = strings.Cut(text, ";")
@@ -44,6 +45,9 @@ func (t *table) expiryHeadings() (headings []heading) {
 		col := slices.IndexFunc(t.Rows[row], isFilled)
 		add(row, col, t.At(row, col))
 		labelled(row)
+	}
+	if headings == nil && !t.options.Expiry.IsZero() {
+		return []heading{{t.header, t.columns[0], midnight(t.options.Expiry)}}
 	}
 	return headings
 }

@@ -23,6 +23,7 @@ func isTime(r role) bool {
 // isTidy reports whether the header is that of a table with one quote or pillar a row.
 func (t *table) isTidy() bool {
 	t.findSymbols()
+	t.findSpotRates()
 	t.key = cmp.Or(t.find(roleExpiry, roleMaturity, roleTenor, roleTime, roleDate), t.symbolColumn(""), t.find(roleStrike))
 	if t.key == nil || slices.ContainsFunc(t.columns, func(c *column) bool { return cell.IsNumber(c.text) && c.role == "" && c.index == t.key.index+1 }) {
 		return false
@@ -64,7 +65,7 @@ func (t *table) tidyLayout() layout {
 		return layout{quotes: (*table).readCaplets}
 	case t.has(roleStart) && t.has(roleMaturity) && t.has(rolePrice, roleLast) && !strikes:
 		return layout{quotes: (*table).readFutures}
-	case rateVols && t.has(roleExpiry, roleMaturity) && t.has(roleTenor) && !t.has(roleFlatVol) && !t.hints("cap", "caps"):
+	case rateVols && t.has(roleExpiry, roleMaturity) && t.swapTenors() != nil && !t.has(roleFlatVol) && !t.hints("cap", "caps"):
 		return layout{quotes: (*table).readSwaptions}
 	case rateVols && t.has(roleDiscount, roleZero, rolePar):
 		return layout{quotes: (*table).readCaps, curve: (*table).readCurveDown}
@@ -74,14 +75,19 @@ func (t *table) tidyLayout() layout {
 		return layout{quotes: (*table).readOptions, named: true}
 	case strikes || vols:
 		return layout{}
-	case t.has(roleSpread) && !t.has(roleDiscount, roleZero, rolePar), t.saysCredit() && (prices || t.has(roleRecovery)):
+	case t.has(roleSpread) && rates && (t.saysCredit() || t.has(roleRecovery) || !t.saysCurve() && !t.has(rolePar, roleRate) && t.typical(t.find(roleSpread)) > 5):
+		return layout{quotes: (*table).readDefaultSwaps, curve: (*table).readCurveDown, named: true}
+	case t.has(roleSpread) && !t.has(roleDiscount, roleZero, rolePar) && !t.has(roleDayCount), t.saysCredit() && (prices || t.has(roleRecovery, roleSpread)):
 		return layout{quotes: (*table).readDefaultSwaps, named: true}
 	case rates || t.has(roleForward):
 		return layout{curve: (*table).readCurveDown}
 	case (prices || t.has(roleValue)) && t.saysCurve():
 		return layout{curve: (*table).readCurveDown}
-	case t.has(roleMaturity, roleTenor) && !prices && t.isNamesAcross():
+	case !t.has(roleMaturity, roleTenor) || prices || t.has(roleUpfront):
+	case t.isNamesAcross():
 		return layout{quotes: (*table).readNamesAcross}
+	case t.saysCurve() && len(t.nameColumns()) > 0 && t.typical(t.nameColumns()...) < 20:
+		return layout{curve: (*table).readCurvesSideBySide}
 	}
 	return layout{}
 }
@@ -110,5 +116,12 @@ func (t *table) saysCredit() bool {
 
 func (t *table) saysCurve() bool {
 	return t.hints("curve", "curves", "yield", "yields", "zero", "swap", "ois", "treasury") && !t.saysCredit() ||
-		slices.ContainsFunc(t.columns, func(c *column) bool { return strings.HasPrefix(strings.ToLower(c.text), "dgs") })
+		t.hasHeader("sofr", "estr", "sonia", "saron", "tona", "ois", "euribor", "libor", "ratetype")
+}
+
+// findSpotRates knows that "Spot" beside nothing but maturities is the zero rate.
+func (t *table) findSpotRates() {
+	if c := t.find(roleSpot); c != nil && strings.EqualFold(words(c.text)[0], "spot") && len(t.columns) == 2 && t.has(roleMaturity, roleTenor) {
+		c.role = roleZero
+	}
 }

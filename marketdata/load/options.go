@@ -84,6 +84,8 @@ type Options struct {
 	Rate *float64  `json:"rate,omitempty"` // flat, continuously compounded
 	Div  *float64  `json:"div,omitempty"`
 
+	Expiry time.Time `json:"expiry,omitzero"` // of the options in a file that states none
+
 	VolType   marketdata.VolType `json:"vol_type,omitempty"`
 	Moneyness Moneyness          `json:"moneyness,omitempty"`
 	Exercise  Exercise           `json:"exercise,omitempty"`
@@ -105,13 +107,8 @@ type Options struct {
 
 // Register defines a flag for each option.
 func (o *Options) Register(fs *flag.FlagSet) {
-	fs.Func("asof", "valuation `date`, as 2026-03-13; picks the day in a file of many days", func(text string) error {
-		date, err := cell.ParseDate(text, "")
-		if o.AsOf = date.Time; err != nil || date.MonthOnly {
-			return errors.New("write the date as YYYY-MM-DD")
-		}
-		return nil
-	})
+	fs.Func("asof", "valuation `date`, as 2026-03-13; picks the day in a file of many days", dateFlag(&o.AsOf))
+	fs.Func("expiry", "expiry `date` of the options in a file that states none", dateFlag(&o.Expiry))
 	fs.Func("spot", "share or index `price`; overrides the file", numberFlag(func(v float64) { o.Spot = &v }))
 	fs.Func("rate", "flat continuously compounded `rate`, as 0.04; overrides the file", numberFlag(func(v float64) { o.Rate = &v }))
 	fs.Func("div", "dividend `yield`, as 0.015; overrides the file", numberFlag(func(v float64) { o.Div = &v }))
@@ -126,6 +123,16 @@ func (o *Options) Register(fs *flag.FlagSet) {
 	fs.Func("max-moneyness", "drop strikes above this `share` of the forward, as 1.2", numberFlag(func(v float64) { o.MaxMoneyness = v }))
 	fs.Func("max-spread", "drop prices whose spread is over this `share` of their time value; 0 keeps all (default 0.5 in a raw chain)",
 		numberFlag(func(v float64) { o.MaxSpread = &v }))
+}
+
+func dateFlag(into *time.Time) func(string) error {
+	return func(text string) error {
+		date, err := cell.ParseDate(text, "")
+		if *into = date.Time; err != nil || date.MonthOnly {
+			return errors.New("write the date as YYYY-MM-DD")
+		}
+		return nil
+	}
 }
 
 func numberFlag(set func(float64)) func(string) error {

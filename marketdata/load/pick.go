@@ -2,6 +2,7 @@ package load
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ import (
 // settleDay fixes the valuation date, and cuts each table down to that day and to one name.
 func (r *reader) settleDay() {
 	if asOf := r.options.AsOf; !asOf.IsZero() {
-		r.learn(roleDate, fact{day: time.Date(asOf.Year(), asOf.Month(), asOf.Day(), 0, 0, 0, 0, time.UTC), standing: inOptions})
+		r.learn(roleDate, fact{day: midnight(asOf), standing: inOptions})
 	}
 	days := make([][]time.Time, len(r.tables))
 	for i, t := range r.tables {
@@ -31,8 +32,15 @@ func (r *reader) settleDay() {
 		t.pickDay(days[i])
 		if t.layout.named && r.err == nil {
 			t.pickName()
+			t.pickLatest()
+		} else if r.err == nil {
+			t.pickCurve()
 		}
 	}
+}
+
+func midnight(t time.Time) time.Time {
+	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
 }
 
 // dayColumn holds the day of each row's quotes, or is nil. The dates down a surface are its expiries.
@@ -46,6 +54,7 @@ func (t *table) dayColumn() *column {
 // days returns in order the days that the table has quotes of.
 func (t *table) days() (days []time.Time) {
 	c, last := t.dayColumn(), ""
+	t.orderByAsOf(c)
 	for _, row := range t.rows {
 		if text := t.text(row, c); text != last && text != "" && t.err == nil {
 			date, err := t.date(text)
@@ -57,6 +66,25 @@ func (t *table) days() (days []time.Time) {
 	}
 	slices.SortFunc(days, time.Time.Compare)
 	return slices.CompactFunc(days, time.Time.Equal)
+}
+
+// orderByAsOf settles the order of day and month, where only one of them finds the valuation date in a
+// column of days.
+func (t *table) orderByAsOf(c *column) {
+	if _, err := cell.ParseDate(t.sample(c), ""); !errors.Is(err, cell.ErrOrder) || t.dateOrder() != "" {
+		return
+	}
+	finds := func(order cell.Order) bool {
+		return slices.ContainsFunc(t.rows, func(row int) bool {
+			date, err := cell.ParseDate(t.text(row, c), order)
+			return err == nil && date.Equal(midnight(t.options.AsOf))
+		})
+	}
+	if dayFirst := finds(cell.DayFirst); dayFirst != finds(cell.MonthFirst) {
+		if t.order = cell.MonthFirst; dayFirst {
+			t.order = cell.DayFirst
+		}
+	}
 }
 
 // learnFirstPillar takes the valuation date from a curve that starts with a discount factor of 1.
@@ -101,6 +129,39 @@ func (t *table) keepRows(c *column, reason string, keep func(text string) bool) 
 	})
 }
 
+// pickLatest keeps the last quote of each option in a file that follows them through the day.
+func (t *table) pickLatest() {
+	stamps, first := t.dayColumn(), t.sample(t.dayColumn())
+	if t.axis != nil || !slices.ContainsFunc(t.rows, func(row int) bool { return t.text(row, stamps) != first }) {
+		return
+	}
+	terms := [...]*column{t.key, t.find(roleStrike, roleMoneyness), t.find(roleType), t.find(roleRoot), t.symbolColumn("")}
+	contract := func(row int) (texts [len(terms)]string) {
+		for i, c := range terms {
+			texts[i] = t.text(row, c)
+		}
+		return texts
+	}
+	latest := map[[len(terms)]string]float64{}
+	for _, row := range t.rows {
+		latest[contract(row)] = max(latest[contract(row)], cell.Moment(t.text(row, stamps), t.Mark))
+	}
+	t.rows = slices.DeleteFunc(t.rows, func(row int) bool {
+		return cell.Moment(t.text(row, stamps), t.Mark) < latest[contract(row)] && t.dropFor(t.source(row, stamps), "earlier in the day")
+	})
+}
+
+// pickCurve keeps the pillars of the name asked for, if a column of the curve holds it.
+func (t *table) pickCurve() {
+	isWanted := func(text string) bool { return text != "" && plainName(text) == plainName(t.options.Name) }
+	for _, c := range t.columns {
+		if t.layout.quotes == nil && slices.ContainsFunc(t.rows, func(row int) bool { return isWanted(t.text(row, c)) }) {
+			t.keepRows(c, "another name", isWanted)
+			return
+		}
+	}
+}
+
 // pickName keeps the rows of one name, from a column of names or else from the roots of symbols.
 func (t *table) pickName() {
 	c, nameOf := t.find(roleName), plainName
@@ -140,13 +201,18 @@ func underlying(text string) string {
 	return strings.ToLower(root)
 }
 
+func shortList(items []string) string {
+	const most = 12
+	if len(items) > most {
+		return strings.Join(items[:most], ", ") + ", ..."
+	}
+	return strings.Join(items, ", ")
+}
+
 // chooseName returns the one of the lower-case names that the options ask for, or the only one.
 func (t *table) chooseName(names []string, c *column) string {
 	wanted := plainName(t.options.Name)
-	list := strings.Join(names[:min(len(names), 12)], ", ")
-	if len(names) > 12 {
-		list += ", ..."
-	}
+	list := shortList(names)
 	switch {
 	case slices.Contains(names, wanted):
 		return wanted

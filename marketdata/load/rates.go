@@ -16,13 +16,21 @@ type rateVols struct {
 	*table
 	convention               marketdata.VolType
 	shift, frequency, weight *column
+	titleShift               float64
+	caplets                  bool // each vol is of one period, not flat
 }
 
 func (t *table) rateVols(columns ...*column) rateVols {
-	v := rateVols{t, t.volType(columns), t.find(roleShift), t.find(roleFrequency), t.find(roleWeight)}
+	v := rateVols{table: t, convention: t.volType(columns), shift: t.find(roleShift), frequency: t.find(roleFrequency), weight: t.find(roleWeight)}
+	v.caplets = (t.mentions("caplet", "caplets", "optionlet") || strings.Contains(strings.ToLower(columns[0].text), "caplet")) &&
+		!t.mentions("flat") && columns[0].role != roleFlatVol
 	v.settleUnit(columns)
 	if t.settleRateUnit(v.shift); v.shift == nil && v.convention == marketdata.Black && t.mentions("shifted", "shift", "displaced") {
-		t.failHeader("the vols are shifted, and there is no shift column", "add one")
+		var stated bool
+		if v.titleShift, stated = t.captionShare("shift", "shifted by", "displacement"); !stated {
+			t.failHeader("the vols are shifted, and there is no shift", `add a shift column, or "shift 3%" to the title`)
+		}
+		t.assume("the shift is %g.", v.titleShift)
 	}
 	return v
 }
@@ -76,6 +84,8 @@ func (v rateVols) settleUnit(columns []*column) {
 	case black && size > maxDecimalVol:
 		v.setUnit("Black vols", cell.Percent, columns...)
 	case black || size < 0.05:
+	case size < 20 && (v.mentions("day", "daily") || slices.Contains(words(columns[0].text), "day")):
+		v.failHeader("vols in basis points a day are not read", "multiply them by the square root of the trading days in a year")
 	case saysBP || size >= fewBP || size >= fewestBP && rate < lowRate:
 		v.setUnit("normal vols", cell.BasisPoints, columns...)
 	case v.axis != nil && v.mentions("%", "percent") && size < maxDecimalVol:
@@ -86,10 +96,11 @@ func (v rateVols) settleUnit(columns []*column) {
 	}
 }
 
-// add completes an option whose terms are set, or drops it.
+// add completes an option whose terms are set, or drops it. The cell adds to any vol that it has.
 func (v rateVols) add(row int, c *column, o marketdata.RateOption, timed bool) {
 	vol, quoted := v.number(row, c)
-	o.Source, o.Vol, o.VolType, o.Shift = v.source(row, c), vol, v.convention, v.optional(row, v.shift, 0)
+	vol += o.Vol
+	o.Source, o.Vol, o.VolType, o.Shift = v.source(row, c), vol, v.convention, v.optional(row, v.shift, v.titleShift)
 	o.Weight = v.optional(row, v.weight, 1)
 	switch {
 	case !timed:
@@ -122,6 +133,16 @@ func (v rateVols) swaption(row int, expiry, tenor float64) marketdata.RateOption
 // cap returns the terms of a row's cap at the money. Its first period is fixed already, and left out.
 func (v rateVols) cap(row int, maturity float64) marketdata.RateOption {
 	frequency := cmp.Or(v.frequencyAt(row, v.frequency), v.page.frequency)
+	if v.caplets {
+		frequency = cmp.Or(frequency, 4)
+		if v.has(roleExpiry) {
+			v.assume("each vol is that of one caplet of %g years, fixed at its expiry.", 1/frequency)
+		} else {
+			maturity -= 1 / frequency
+			v.assume("each vol is that of one caplet of %g years, paid at its maturity.", 1/frequency)
+		}
+		return marketdata.RateOption{Cap: true, Expiry: maturity, Tenor: 1 / frequency, Frequency: frequency, Relative: true}
+	}
 	if frequency == 0 {
 		frequency = 4
 		v.assume("the caps are quarterly, with flat vols.")
@@ -138,27 +159,15 @@ func (t *table) readRateRows(terms func(v rateVols, row int) (marketdata.RateOpt
 	if black := t.find(roleBlackVol); black != nil && (t.options.VolType == marketdata.Black || t.sample(vol) == "") {
 		vol = black
 	}
-	v, strike, offset := t.rateVols(vol), t.find(roleStrike), t.find(roleOffset)
+	v, strikes := t.rateVols(vol), t.strikeColumns()
 	other := v // rows that leave the normal vol empty may give a Black one
 	black := t.find(roleBlackVol)
 	if black != nil && black != vol {
 		other = t.rateVols(black)
 	}
-	if t.typical(offset) >= 5 {
-		t.setUnit("strike offsets", cell.BasisPoints, offset)
-	}
-	t.settleRateUnit(strike)
-	t.settleRateUnit(offset)
 	for _, row := range t.rows {
 		o, timed := terms(v, row)
-		switch quoted := func(c *column) bool {
-			return !cell.Missing(t.text(row, c)) && !strings.EqualFold(t.text(row, c), "atm")
-		}; {
-		case quoted(strike):
-			o.Strike, o.Relative = t.optional(row, strike, 0), false
-		case quoted(offset):
-			o.Strike = t.optional(row, offset, 0)
-		}
+		o.Strike, o.Relative = strikes.at(row)
 		if cell.Missing(t.text(row, vol)) && black != nil {
 			other.add(row, black, o, timed)
 		} else {
@@ -168,12 +177,24 @@ func (t *table) readRateRows(terms func(v rateVols, row int) (marketdata.RateOpt
 }
 
 func (t *table) readSwaptions() {
-	expiries, tenors := t.find(roleExpiry, roleMaturity), t.find(roleTenor)
+	expiries, tenors := t.find(roleExpiry, roleMaturity), t.swapTenors()
+	ends := t.holdsDates(tenors)
 	t.readRateRows(func(v rateVols, row int) (marketdata.RateOption, bool) {
 		expiry, hasExpiry := t.years(row, expiries)
 		tenor, hasTenor := t.years(row, tenors)
+		if ends {
+			tenor = math.Round(12*(tenor-expiry)) / 12
+		}
 		return v.swaption(row, expiry, tenor), hasExpiry && hasTenor
 	})
+}
+
+// swapTenors returns the column of the swaps' lengths or last days, or nil. A maturity in years could be either.
+func (t *table) swapTenors() *column {
+	if c := t.find(roleMaturity); c != nil && !t.has(roleTenor) && t.has(roleExpiry) && (t.holdsDates(c) || isTenor(t.sample(c))) {
+		return c
+	}
+	return t.find(roleTenor)
 }
 
 func (t *table) readCaps() {
@@ -200,76 +221,6 @@ func (t *table) readCaplets() {
 		}
 		return marketdata.RateOption{Cap: true, Expiry: start, Tenor: end - start, Frequency: frequency, Relative: true}, hasStart && hasEnd
 	})
-}
-
-// readSwaptionMatrix reads at-the-money vols, with expiries down and tenors across unless the corner
-// says otherwise.
-func (t *table) readSwaptionMatrix() {
-	v, corner := t.rateVols(t.axisColumns()...), words(t.key.text)
-	tenorsDown := len(corner) > 1 && corner[0] == "tenor" && slices.Contains(corner, "expiry") ||
-		t.key.role == roleTenor && (t.mentions("expiry", "expiries") || slices.Contains(corner, "swap"))
-	if tenorsDown {
-		t.assume("at-the-money swaptions, with tenors down and expiries across.")
-	} else {
-		t.assume("at-the-money swaptions, with expiries down and tenors across.")
-	}
-	for _, row := range t.rows {
-		down, timed := t.years(row, t.key)
-		for _, l := range t.axis {
-			expiry, tenor := down, t.labelYears(l)
-			if tenorsDown {
-				expiry, tenor = tenor, expiry
-			}
-			v.add(row, l.column, v.swaption(row, expiry, tenor), timed)
-		}
-	}
-}
-
-// readRateSmiles reads a row of strikes for each swaption, or for each cap if there is one column of times.
-func (t *table) readRateSmiles() {
-	v, tenors := t.rateVols(t.axisColumns()...), t.find(roleTenor)
-	if tenors == t.key && t.hints("swaption", "swaptions") || tenors == nil && t.hints("swaption", "swaptions") {
-		t.failHeader("the swaption smiles lack an expiry or a tenor column", "give both")
-	}
-	unit, relative := t.rateStrikes(tenors != nil && tenors != t.key)
-	for _, row := range t.rows {
-		time, timed := t.years(row, t.key)
-		var o marketdata.RateOption
-		if tenors == nil || tenors == t.key {
-			o = v.cap(row, time)
-		} else {
-			tenor, ok := t.years(row, tenors)
-			o, timed = v.swaption(row, time, tenor), timed && ok
-		}
-		for _, l := range t.axis {
-			o.Strike, o.Relative = cmp.Or(l.scale, unit).Decimal(l.value), relative || l.atm
-			v.add(row, l.column, o, timed)
-		}
-	}
-}
-
-// rateStrikes finds the unit of the strikes along the top, and whether they are offsets from the money.
-func (t *table) rateStrikes(swaptions bool) (unit cell.Unit, relative bool) {
-	var largest float64
-	for _, l := range t.axis {
-		if l.scale == cell.Unlabelled {
-			largest = max(largest, math.Abs(l.value))
-		}
-		relative = relative || l.signed || l.scale == cell.BasisPoints || swaptions && l.value < 0
-	}
-	switch {
-	case largest >= 20:
-		unit, relative = cell.BasisPoints, true
-	case largest > maxDecimalRate:
-		unit = cell.Percent
-	}
-	if largest > 0 {
-		t.assume("the strikes are in %s.", unit)
-	}
-	if relative {
-		t.assume("the strikes are offsets from the forward swap rate.")
-	}
-	return unit, relative
 }
 
 func (t *table) readFutures() {

@@ -153,6 +153,8 @@ func (r *reader) clean() {
 	}
 	r.market = m
 	r.screen()
+	r.checkConflicts()
+	r.checkReach()
 	wanted := slices.ContainsFunc(r.tables, func(t *table) bool { return t.layout.quotes != nil })
 	if len(m.Options)+len(m.RateOptions)+len(m.Futures)+len(m.DefaultSwaps) == 0 && (wanted || m.Curve == nil) {
 		r.failEmpty()

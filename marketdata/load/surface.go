@@ -13,11 +13,18 @@ import (
 
 // readSurface reads a grid of equity vols or prices, with expiries down and strikes or moneyness across.
 func (t *table) readSurface() {
+	if t.dropUnlessVols("variance", "variances", "local", "dupire") {
+		return
+	}
 	columns := t.axisColumns()
 	strikes, base := t.surfaceStrikes()
 	expiries, carry := cmp.Or(t.timeColumn(roleExpiry, roleMaturity, roleTenor, roleTime), t.key), t.carryColumns()
 	prices := t.mentions("price", "prices", "premium", "premiums") && t.mentions("call", "calls", "put", "puts") &&
 		!t.mentions("vol", "vols", "volatility", "volatilities", "iv")
+	t.checkYears(expiries)
+	if !prices && t.looksLikePrices() {
+		t.failHeader("the numbers in this grid look like prices, not vols", `put "Call prices", "Put prices" or "Implied vols" above it`)
+	}
 	if !prices && t.typical(columns...) > maxDecimalVol {
 		t.setUnit("vols", cell.Percent, columns...)
 	}
@@ -39,6 +46,8 @@ func (t *table) readSurface() {
 				t.drop(row, c, "expired")
 			case expiry > maxOptionExpiry:
 				t.failAt(row, expiries.index, fmt.Sprintf("an expiry of %.4g years is not plausible", expiry), "if these are days, add (days) to the header")
+			case q.Strike == 0:
+				t.drop(row, c, "no strike")
 			case value == 0:
 				t.drop(row, c, "no vol")
 			case prices:
@@ -51,16 +60,34 @@ func (t *table) readSurface() {
 	}
 }
 
+// looksLikePrices reports whether an untitled grid changes across its first row, always one way, by more
+// than any smile.
+func (t *table) looksLikePrices() bool {
+	var values []float64
+	for _, l := range t.axis {
+		if value, _, _ := cell.Number(t.text(t.rows[0], l.column), t.Mark); value > 0 {
+			values = append(values, value)
+		}
+	}
+	if len(values) < 3 || t.mentions("vol", "vols", "volatility", "volatilities", "iv") {
+		return false
+	}
+	if values[0] > values[len(values)-1] {
+		slices.Reverse(values)
+	}
+	return slices.IsSorted(values) && values[len(values)-1] > 12*values[0]
+}
+
 // surfaceStrikes returns the strikes along the top, or their shares of the base.
 func (t *table) surfaceStrikes() (strikes []float64, base Moneyness) {
 	unit, relative := t.moneynessUnit()
 	offsets := relative && slices.ContainsFunc(t.axis, func(l label) bool { return l.value < 0 || l.signed })
 	for _, l := range t.axis {
 		strike := cmp.Or(l.scale, unit).Decimal(l.value)
-		if offsets || l.atm {
+		if offsets || l.atm && relative {
 			strike++
 		}
-		if strikes = append(strikes, strike); strike <= 0 || l.atm && !relative {
+		if strikes = append(strikes, strike); strike <= 0 && !l.atm {
 			t.failAt(t.header, l.index, fmt.Sprintf("the strike is %s", l.text), "give a positive number")
 		}
 	}
@@ -82,7 +109,7 @@ func (t *table) surfaceStrikes() (strikes []float64, base Moneyness) {
 func (t *table) moneynessUnit() (unit cell.Unit, relative bool) {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, l := range t.axis {
-		if relative = relative || l.scale == cell.Percent || l.atm || l.signed; !l.atm {
+		if relative = relative || l.scale == cell.Percent || l.signed; !l.atm {
 			low, high = min(low, l.value), max(high, l.value)
 		}
 	}
@@ -90,7 +117,8 @@ func (t *table) moneynessUnit() (unit cell.Unit, relative bool) {
 	if high > 5 {
 		unit, money = cell.Percent, 100
 	}
-	if relative || low < 0 && t.mentions("moneyness") || low <= money && money <= high && (t.options.Moneyness != "" || t.mentions("moneyness")) {
+	atm := slices.ContainsFunc(t.axis, func(l label) bool { return l.atm })
+	if relative || atm && low < money && (high >= money || low < 0) || low < 0 && t.mentions("moneyness") || low <= money && money <= high && (t.options.Moneyness != "" || t.mentions("moneyness")) {
 		return unit, true
 	}
 	level := cmp.Or(t.market.Spot, t.typical(t.find(roleForward)))

@@ -22,9 +22,11 @@ type table struct {
 	key     *column   // where a row has its time or symbol; nil in a grid of one row
 	probe   *column   // where a row has a number
 	axis    []label   // the headers that are strikes or times, in a grid
+	series  *series   // whose codes are the axis, or nil
 	rows    []int     // of data
 	notes   []int     // rows among them that hold no quote
 	title   []string  // the words above it, of its sheet's name and of its corner
+	caption string    // the lines above it and its sheet's name, in lower case
 	layout  layout
 	lenient bool // NaN and spreadsheet errors mean "no value", as in a vendor's download
 }
@@ -41,6 +43,7 @@ type page struct {
 	scanned bool // for the order of its dates
 
 	frequency float64 // of coupons, from a note beside a table; 0 when there is none
+	dayCount  string  // of par rates, from such a note
 	empty     *table  // a header without rows
 }
 
@@ -273,6 +276,11 @@ func (t *table) years(row int, c *column) (float64, bool) {
 	if c.read = true; c.units != nil {
 		text += t.text(row, c.units)
 	}
+	if c.half > 0 {
+		if expiry, tenor, ok := cell.SplitTenors(text); ok {
+			text = [...]string{expiry, tenor}[c.half-1]
+		}
+	}
 	date, known := t.dates[text]
 	if !known {
 		value, _, numberErr := cell.Number(text, t.Mark)
@@ -294,7 +302,11 @@ func (t *table) years(row int, c *column) (float64, bool) {
 			return 0, false
 		}
 	}
-	return t.until(date.Time, row, c), t.err == nil
+	years := t.until(date.Time, row, c)
+	if date.MonthOnly && years < -1 {
+		t.failAt(row, c.index, fmt.Sprintf("%q is a month of %d, or a day without its year", text, date.Year()), "write the whole date")
+	}
+	return years, t.err == nil
 }
 
 // until counts the years from the valuation date, Act/365.

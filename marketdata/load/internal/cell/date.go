@@ -101,7 +101,7 @@ func OrderOf(text string) Order {
 }
 
 // Serial reads a number that can only be a date: a spreadsheet's count of days, or Unix time in
-// seconds or milliseconds.
+// seconds, milliseconds, microseconds or nanoseconds.
 func Serial(value float64, date1904 bool) (time.Time, bool) {
 	const secondsADay = 86400
 	switch {
@@ -109,10 +109,30 @@ func Serial(value float64, date1904 bool) (time.Time, bool) {
 		return FromSerial(value, date1904), true
 	case value >= 5e8 && value < 5e9:
 		return time.Unix(int64(value/secondsADay)*secondsADay, 0).UTC(), true
-	case value >= 5e11 && value < 5e12:
+	case value >= 5e11 && value < 5e12, value >= 5e14 && value < 5e15, value >= 5e17 && value < 5e18:
 		return Serial(value/1000, date1904)
 	}
 	return time.Time{}, false
+}
+
+// Moment orders the stamps of one day: it is the time of day in seconds, or a serial number as it is.
+func Moment(text string, mark Mark) float64 {
+	if value, _, err := Number(text, mark); err == nil {
+		return value
+	}
+	before, after, ok := strings.Cut(strings.ToLower(text), ":")
+	if !ok {
+		return 0
+	}
+	hour := atoi(before[len(strings.TrimRight(before, "0123456789")):])
+	if strings.Contains(after, "pm") {
+		hour = hour%12 + 12
+	} else if strings.Contains(after, "am") {
+		hour %= 12
+	}
+	minutes, seconds, _ := strings.Cut(after[:len(after)-len(strings.TrimLeft(after, "0123456789:."))], ":")
+	second, _ := strconv.ParseFloat(seconds, 64)
+	return float64(3600*hour+60*atoi(minutes)) + second
 }
 
 // FromSerial converts a spreadsheet's count of days.

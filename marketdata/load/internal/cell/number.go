@@ -98,7 +98,7 @@ func Missing(text string) bool {
 		return text == ""
 	}
 	switch strings.ToLower(text) {
-	case "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "nd", "null", "none":
+	case "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "nd", "null", "none", "<na>", "<empty>":
 		return true
 	}
 	return false
@@ -179,6 +179,10 @@ func ungroup(digits string, mark Mark) string {
 	return string(out)
 }
 
+// startsGroup also takes India's groups of two, as in 1,23,456.
 func startsGroup(text string) bool {
+	for len(text) > 5 && text[2] == ',' && allDigits(text[:2]) {
+		text = text[3:]
+	}
 	return len(text) >= 3 && allDigits(text[:3]) && (len(text) == 3 || !isDigit(text[3]))
 }

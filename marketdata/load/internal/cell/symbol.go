@@ -12,7 +12,7 @@ type Symbol struct {
 	Expiry   time.Time
 	Strike   float64
 	Put      bool
-	Coin     bool // its prices are in units of the underlying
+	Coin     bool // of a crypto exchange, whose prices may be in units of the underlying
 	Regional bool // the quote of one exchange, where the file may hold the best of all too
 }
 
@@ -22,8 +22,8 @@ type Symbol struct {
 //	.SPY260313P450.5                    the same with a plain strike
 //	16 Nov 70.00 (AAPL1604K70-E)        CBOE's old one: year, day, a letter for month and type
 //	08 Nov 70.00 (QAA KN-E)             CBOE's oldest, of monthly options
-//	SPX US 03/20/26 C6500 Index         Bloomberg's
-//	BTC-27MAR26-60000-C                 Deribit's
+//	SPX US 03/20/26 C6500 Index         Bloomberg's, which may give only a month: 03/26
+//	BTC-27MAR26-60000-C                 Deribit's; other exchanges write the date as 260327
 func ParseSymbol(text string) (Symbol, bool) {
 	if len(text) < 8 || len(text) > 64 {
 		return Symbol{}, false
@@ -34,10 +34,10 @@ func ParseSymbol(text string) (Symbol, bool) {
 			return monthlySymbol(strings.Fields(outer), text)
 		}
 	}
-	if strings.Count(text, "/") == 2 {
+	if strings.Contains(text, "/") && strings.Contains(text, " ") {
 		return spacedSymbol(strings.Fields(text))
 	}
-	if strings.Count(text, "-") == 3 {
+	if strings.Count(text, "-") >= 3 {
 		return dashedSymbol(strings.Split(text, "-"))
 	}
 	return packedSymbol(strings.TrimLeft(strings.TrimPrefix(text, "O:"), ".-"))
@@ -78,7 +78,10 @@ func packedSymbol(text string) (Symbol, bool) {
 
 func spacedSymbol(words []string) (Symbol, bool) {
 	for i := 1; i+1 < len(words); i++ {
-		if strings.Contains(words[i], "/") {
+		if month, year, ok := strings.Cut(words[i], "/"); ok {
+			if len(year) == 2 {
+				words[i] = month + "/20" + year
+			}
 			return assemble(words[0], words[i], words[i+1][:1], words[i+1][1:])
 		}
 	}
@@ -86,8 +89,16 @@ func spacedSymbol(words []string) (Symbol, bool) {
 }
 
 func dashedSymbol(parts []string) (Symbol, bool) {
-	s, ok := assemble(parts[0], parts[1], parts[3], parts[2])
-	s.Coin = s.Root == "BTC" || s.Root == "ETH"
+	root := parts[0]
+	if parts[len(parts)-1] == "USDT" {
+		parts = parts[:len(parts)-1]
+	}
+	expiry, strike, code := parts[len(parts)-3], parts[len(parts)-2], parts[len(parts)-1]
+	if len(expiry) == 6 && allDigits(expiry) {
+		expiry = "20" + expiry
+	}
+	s, ok := assemble(root, expiry, code, strings.Replace(strike, "D", ".", 1))
+	s.Coin = true
 	return s, ok
 }
 

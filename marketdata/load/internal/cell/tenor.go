@@ -41,6 +41,20 @@ func Tenor(text string) (years float64, ok bool) {
 	return years, true
 }
 
+// SplitTenors splits the name of a swaption, such as 1Y5Y or 3M x 10Y, into its expiry and its tenor.
+func SplitTenors(text string) (expiry, tenor string, ok bool) {
+	afterCount := strings.TrimLeft(text, "0123456789. ")
+	end := strings.IndexAny(afterCount, "0123456789")
+	if end < 0 {
+		return "", "", false
+	}
+	end += len(text) - len(afterCount)
+	expiry, tenor = strings.TrimRight(text[:end], " xX×*/_-"), text[end:]
+	_, isExpiry := Tenor(expiry)
+	_, ok = Tenor(tenor)
+	return expiry, tenor, isExpiry && ok
+}
+
 // Years converts a count of periods. It divides, so that 30 days is exactly 30/365.
 func Years(count, period float64) float64 {
 	switch period {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -58,7 +59,11 @@ func (f format) apply(stored string, date1904 bool) string {
 	case f == percentFormat:
 		return strconv.FormatFloat(100*value, 'g', 15, 64) + "%"
 	case value > 366 && value < 110_000:
-		return cell.FromSerial(value, date1904).Format(time.DateOnly)
+		day := cell.FromSerial(value, date1904)
+		if clock := time.Duration(math.Mod(value, 1) * float64(24*time.Hour)).Round(time.Second); clock > 0 {
+			return day.Add(clock).Format(time.DateTime)
+		}
+		return day.Format(time.DateOnly)
 	}
 	return stored
 }
