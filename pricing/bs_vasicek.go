@@ -122,7 +122,7 @@ func barrierOption(in *Instrument, market *Market, x []float64) barrier.Option {
 const crossedWarning = "the spot is at or beyond the barrier: a knock-out is worthless, and a knock-in is a plain option"
 
 func priceBarriers(ctx context.Context, book *Book, x []float64, out *Values) error {
-	const mostRateRisk = 0.02
+	const mostRateRisk = 0.01
 	model := vasicekModel(x)
 	for i := 0; i < len(book.Instruments) && ctx.Err() == nil; i++ {
 		in := &book.Instruments[i]

@@ -14,14 +14,28 @@ const (
 	EDS Kind = "eds" // or the share's fall to Trigger
 )
 
+// The legs of either swap, as values per unit notional. The last two are also per unit of spread.
+const (
+	ProtectionLeg Kind = "protection-leg"
+	PremiumLeg    Kind = "premium-leg"
+	AccruedLeg    Kind = "accrued-leg" // the premium owed at the event for the period under way
+)
+
 const basisPoints = 1e4 // in a unit
 
 func defaultSwapContracts() []Contract {
-	standard := Instrument{Recovery: 0.4}
-	return []Contract{
-		{Kind: CDS, Required: []string{"maturity"}, Optional: []string{"frequency", "recovery", "trigger"}, Defaults: standard, complete: completeDefaultSwap},
-		{Kind: EDS, Required: []string{"maturity", "trigger"}, Optional: []string{"frequency", "recovery"}, Defaults: standard, complete: completeDefaultSwap},
+	var contracts []Contract
+	for _, kind := range []Kind{CDS, EDS, ProtectionLeg, PremiumLeg, AccruedLeg} {
+		terms, required := []string{"maturity", "trigger", "frequency", "recovery"}, 1
+		if kind == EDS {
+			required = 2
+		}
+		contracts = append(contracts, Contract{
+			Kind: kind, Required: terms[:required:required], Optional: terms[required:],
+			Defaults: Instrument{Recovery: 0.4}, complete: completeDefaultSwap,
+		})
 	}
+	return contracts
 }
 
 func completeDefaultSwap(in *Instrument, market *Market) error {
@@ -44,7 +58,7 @@ func completeDefaultSwap(in *Instrument, market *Market) error {
 	case in.Kind == CDS && in.Trigger > 0:
 		return refuse("call it an eds, or leave the trigger out", "a cds has no trigger, but this one has %g", in.Trigger)
 	case in.Trigger >= market.Spot:
-		return refuse("give the trigger as a share price below the spot", "trigger %g is not below the spot %g, so the swap has already paid and has no spread", in.Trigger, market.Spot)
+		return refuse("give the trigger as a share price below the spot", "trigger %g is not below the spot %g, so the swap has already paid", in.Trigger, market.Spot)
 	case market.Curve == nil:
 		return refuse("give a rate, or the result of a fit in -params", "no curve")
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/pricing/jdcev"
-	"github.com/calibrate/calibrate/pricing/mc"
 )
 
 func jumpToDefault() *Model {
@@ -16,13 +15,13 @@ func jumpToDefault() *Model {
 		func(_ context.Context, book *Book, x []float64, s *series, out *Values) error {
 			s.store(jdcevForSeries(book, x, s, out).TimeValues(s.expiry, s.strikes), book, out)
 			return nil
-		}), byTrigger(jdcevSpreads))
+		}), byTrigger(jdcevLegs))
 	simulation := withExotics(seriesMethod("mc", "Monte Carlo of exact steps, with a Brownian bridge at a trigger",
 		func(ctx context.Context, book *Book, x []float64, s *series, out *Values) error {
 			estimates, err := jdcevForSeries(book, x, s, out).SimulateTimeValues(ctx, sim.Config(book.Simulation), s.expiry, s.strikes)
 			s.storeEstimates(estimates, book, out)
 			return err
-		}), byTrigger(simulateJDCEVSpreads))
+		}), byTrigger(simulateJDCEVLegs))
 	simulation.Simulated = true
 	return &Model{
 		Summary: "jump-to-default CEV, for default swaps and options",
@@ -35,25 +34,27 @@ func jumpToDefault() *Model {
 		Instruments: append(europeanContracts(), defaultSwapContracts()...),
 		Methods:     []Method{formula, simulation},
 		Fit: Recipe{
-			Classes: []Class{withSpot(optionClass()), withSpot(defaultSwapClass())},
+			Classes: []Class{withShare(optionClass()), withShare(defaultSwapClass())},
 			Search:  formula, Validate: simulation, Starts: jdcevStarts, Hold: jdcevHold,
 		},
 	}
 }
 
-// withSpot gives a fit a spot if its market has none, since vol_scale means nothing without one:
-// the prepaid forward of the first expiry or, with no options, 1.
-func withSpot(class Class) Class {
+// withShare completes what a fit knows of the share. vol_scale means nothing without a spot, which
+// is else the prepaid forward of the first expiry or, with no options, 1. Swaps must see the
+// dividends that options do, so a market without a yield takes that of its last forward.
+func withShare(class Class) Class {
 	add := class.add
 	class.add = func(market *marketdata.Market, q *Quotes) (func() Scale, error) {
-		if q.Market.Spot == 0 {
-			first := math.Inf(1)
-			q.Market.Spot = 1
-			for _, o := range market.Options {
-				if o.Expiry < first {
-					first, q.Market.Spot = o.Expiry, o.Forward*o.Discount*math.Exp(market.Div*o.Expiry)
-				}
-			}
+		if len(market.Options) == 0 {
+			q.Market.Spot = orElse(market.Spot, 1)
+			return add(market, q)
+		}
+		first, last := market.Options[0], market.Options[len(market.Options)-1]
+		q.Market.Spot = orElse(market.Spot, first.Forward*first.Discount*math.Exp(market.Div*first.Expiry))
+		const shortest, rounding = 0.25, 1e-12 // an earlier forward says little of the years after it
+		if paid := math.Log(q.Market.Spot / (last.Forward * last.Discount)); last.Expiry >= shortest && math.Abs(paid) > rounding {
+			q.Market.Div = orElse(market.Div, paid/last.Expiry)
 		}
 		return add(market, q)
 	}
@@ -86,11 +87,11 @@ func jdcevForSeries(book *Book, x []float64, s *series, out *Values) *jdcev.Mode
 	return jdcevModel(x, spot, curve, math.Log(spot/(forward*curve.Discount(s.expiry)))/s.expiry)
 }
 
-// spreadPricer gives the par spreads of swaps that share a trigger.
-type spreadPricer func(ctx context.Context, book *Book, m *jdcev.Model, trigger float64, swaps []jdcev.Swap) ([]mc.Estimate, error)
+// legsPricer values swaps that share a trigger.
+type legsPricer func(ctx context.Context, book *Book, m *jdcev.Model, trigger float64, swaps []jdcev.Swap) ([]jdcev.SimulatedLegs, error)
 
 // byTrigger prices a book of default swaps one trigger at a time.
-func byTrigger(price spreadPricer) func(context.Context, *Book, []float64, *Values) error {
+func byTrigger(price legsPricer) func(context.Context, *Book, []float64, *Values) error {
 	return func(ctx context.Context, book *Book, x []float64, out *Values) error {
 		var done []float64
 		for _, first := range book.Instruments {
@@ -106,30 +107,45 @@ func byTrigger(price spreadPricer) func(context.Context, *Book, []float64, *Valu
 					swaps = append(swaps, jdcev.Swap{Dates: paymentDates(0, in.Maturity, in.Frequency), Recovery: in.Recovery})
 				}
 			}
-			spreads, err := price(ctx, book, jdcevModel(x, book.Market.Spot, book.Market.Curve, book.Market.Div), first.Trigger, swaps)
+			legs, err := price(ctx, book, jdcevModel(x, book.Market.Spot, book.Market.Curve, book.Market.Div), first.Trigger, swaps)
 			if err != nil {
 				return err
 			}
 			for at, i := range members {
-				out.Price[i], out.Stderr[i] = basisPoints*spreads[at].Value, basisPoints*spreads[at].Stderr
+				out.Price[i], out.Stderr[i] = partOf(&legs[at], book.Instruments[i].Kind)
 			}
 		}
 		return nil
 	}
 }
 
-func jdcevSpreads(ctx context.Context, book *Book, m *jdcev.Model, trigger float64, swaps []jdcev.Swap) ([]mc.Estimate, error) {
+// partOf picks the price of a kind of instrument from its swap's legs.
+func partOf(legs *jdcev.SimulatedLegs, kind Kind) (price, stderr float64) {
+	e, unit := legs.Spread, basisPoints
+	switch kind {
+	case ProtectionLeg:
+		e, unit = legs.Protection, 1
+	case PremiumLeg:
+		e, unit = legs.Premium, 1
+	case AccruedLeg:
+		e, unit = legs.Accrued, 1
+	}
+	return unit * e.Value, unit * e.Stderr
+}
+
+func jdcevLegs(ctx context.Context, book *Book, m *jdcev.Model, trigger float64, swaps []jdcev.Swap) ([]jdcev.SimulatedLegs, error) {
 	legs, err := m.Legs(trigger, swaps, book.Market.Curve.Discount)
 	if err != nil {
 		return nil, &marketdata.InputError{Cause: err.Error(), Remedy: "check that vol_scale and beta suit the spot, or use -method mc"}
 	}
-	spreads := make([]mc.Estimate, len(legs))
+	exact := make([]jdcev.SimulatedLegs, len(legs))
 	for i, l := range legs {
-		spreads[i].Value = l.Spread()
+		e := &exact[i]
+		e.Protection.Value, e.Premium.Value, e.Accrued.Value, e.Spread.Value = l.Protection, l.Premium, l.Accrued, l.Spread()
 	}
-	return spreads, ctx.Err()
+	return exact, ctx.Err()
 }
 
-func simulateJDCEVSpreads(ctx context.Context, book *Book, m *jdcev.Model, trigger float64, swaps []jdcev.Swap) ([]mc.Estimate, error) {
-	return m.SimulateSpreads(ctx, sim.Config(book.Simulation), trigger, swaps, book.Market.Curve.Discount)
+func simulateJDCEVLegs(ctx context.Context, book *Book, m *jdcev.Model, trigger float64, swaps []jdcev.Swap) ([]jdcev.SimulatedLegs, error) {
+	return m.SimulateLegs(ctx, sim.Config(book.Simulation), trigger, swaps, book.Market.Curve.Discount)
 }

@@ -50,7 +50,7 @@ func (p paperTable) price(t *testing.T, method string) []reference.Row {
 	var stdout, stderr strings.Builder
 	status := run(t.Context(), append(p.command(t, rows), "-method", method, "-mc-paths", "4096"), &stdout, &stderr)
 	records, err := csv.NewReader(strings.NewReader(stdout.String())).ReadAll()
-	if status != 0 || stderr.Len() > 0 || err != nil || len(records) != len(rows)+1 {
+	if status != 0 || stderr.Len() > 0 && !strings.Contains(stderr.String(), "the method's bias") || err != nil || len(records) != len(rows)+1 {
 		t.Fatalf("status %d, %d records (%v): %s", status, len(records), err, &stderr)
 	}
 	for i, row := range rows {
@@ -59,6 +59,13 @@ func (p paperTable) price(t *testing.T, method string) []reference.Row {
 		}
 	}
 	return rows
+}
+
+// of prices another instrument on the table's terms.
+func (p paperTable) of(instrument string) paperTable {
+	p.columns = maps.Clone(p.columns)
+	p.columns["instrument"] = "=" + instrument
+	return p
 }
 
 func barrierTable() paperTable {
@@ -109,8 +116,7 @@ func TestApproximationsMeetTheirTables(t *testing.T) {
 		"instrument": "=call", "spot": "spot", "strike": "strike", "expiry": "maturity", "rate": "flat_forward_rate",
 		"nu": "nu", "beta": "beta", "rho_sr": "rho", "rate_kappa": "hw_kappa", "rate_sigma": "hw_xi",
 	}}
-	barriers, puts, swaps := barrierTable(), barrierTable(), defaultSwapTable()
-	puts.columns["instrument"] = "=put"
+	barriers, puts, swaps := barrierTable(), barrierTable().of("put"), defaultSwapTable()
 	for _, c := range []struct {
 		paperTable
 		method, column string
@@ -138,6 +144,9 @@ func TestApproximationsMeetTheirTables(t *testing.T) {
 		{swaps, "stopping-time", "spread_bp", 0.005},
 		{swaps, "stopping-time", "paper_spread_bp", 0.5},
 		{swaps, "mc", "spread_bp", 0.05},
+		{swaps.of("protection-leg"), "stopping-time", "protection", 1e-6},
+		{swaps.of("premium-leg"), "stopping-time", "premium", 1e-6},
+		{swaps.of("accrued-leg"), "stopping-time", "accrued", 1e-6},
 	} {
 		t.Run(c.file+"/"+c.method+"/"+c.column, func(t *testing.T) {
 			if c.method == "mc" && testing.Short() {

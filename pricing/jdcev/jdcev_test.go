@@ -138,6 +138,7 @@ func TestSimulationAgrees(t *testing.T) {
 		"steep CEV":  {Scale: 0.3, Beta: -3, Spot: 1, Carry: steep},
 		"mild":       {Scale: 0.5, Beta: -0.1, B: 0.01, C: 0.2, Spot: 1, Carry: steep},
 		"distressed": {Scale: 1.5, Beta: -0.7, B: 0.4, C: 0.6, Spot: 1, Carry: steep},
+		"doomed":     {Scale: 0.4, Beta: -1, B: 50, C: 1, Spot: 1, Carry: steep},
 	} {
 		check := func(what string, want float64, e Estimate) {
 			if !(math.Abs(e.Value-want) < 4*e.Stderr) {
@@ -147,9 +148,12 @@ func TestSimulationAgrees(t *testing.T) {
 		swaps, strikes := []Swap{quarterly(0.5, 0.4), quarterly(3, 0.4)}, []float64{0.6, 1, 1.4}
 		for _, trigger := range []float64{0, 0.6} {
 			legs, _ := m.Legs(trigger, swaps, flat(0.05))
-			spreads, _ := m.SimulateSpreads(t.Context(), config, trigger, swaps, flat(0.05))
+			simulated, _ := m.SimulateLegs(t.Context(), config, trigger, swaps, flat(0.05))
 			for i := range swaps {
-				check("swap", legs[i].Spread(), spreads[i])
+				check("spread", legs[i].Spread(), simulated[i].Spread)
+				check("protection", legs[i].Protection, simulated[i].Protection)
+				check("premium", legs[i].Premium, simulated[i].Premium)
+				check("accrued", legs[i].Accrued, simulated[i].Accrued)
 			}
 		}
 		options, _ := m.SimulateTimeValues(t.Context(), config, 2, strikes)

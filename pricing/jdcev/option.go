@@ -37,6 +37,9 @@ func (m *Model) TimeValues(expiry float64, strikes []float64) []float64 {
 			for j, node := range rule.Times {
 				x := piece[0] + width*node
 				stretch := math.Log1p(x / start)
+				if math.IsInf(stretch, -1) { // a strike so low that rounding takes it for 0
+					continue
+				}
 				payoff := math.Abs(math.Expm1(2 * t.power * (atStrike - stretch))) // over the share
 				values[i] += width * rule.Weights[j] * payoff * math.Exp(t.logDensity(stretch)) / (start + x)
 			}

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/calibrate/calibrate/internal/sim"
@@ -81,9 +82,12 @@ func (m *Model) SimulateTimeValues(ctx context.Context, config Simulation, expir
 	return estimates, nil
 }
 
-// SimulateSpreads estimates the par spreads of swaps that share a trigger.
-func (m *Model) SimulateSpreads(ctx context.Context, config Simulation, trigger float64, swaps []Swap, discount func(t float64) float64) ([]Estimate, error) {
-	const protection, annuity, both, outputs = 0, 1, 2, 3
+// SimulatedLegs are estimates of a swap's Legs and of its par spread.
+type SimulatedLegs struct{ Protection, Premium, Accrued, Spread Estimate }
+
+// SimulateLegs estimates Legs.
+func (m *Model) SimulateLegs(ctx context.Context, config Simulation, trigger float64, swaps []Swap, discount func(t float64) float64) ([]SimulatedLegs, error) {
+	const protection, premium, accrued, annuity, all, outputs = 0, 1, 2, 3, 4, 5
 	c := m.newCourse(trigger, swaps)
 	means, err := sim.Run(ctx, config, outputs*len(swaps), func() sim.Sampler {
 		events := make([]events, len(c.dates))
@@ -95,26 +99,33 @@ func (m *Model) SimulateSpreads(ctx context.Context, config Simulation, trigger 
 			}
 			for k, s := range swaps {
 				l := s.legs(discount, func(from, to float64) iter.Seq2[float64, float64] { return c.between(events, n, from, to) })
-				p, a := float64(n)*l.Protection, float64(n)*(l.Premium+l.Accrued)
-				sums[outputs*k+protection] += p
-				sums[outputs*k+annuity] += a
-				sums[outputs*k+both] += p + a
+				values := []float64{
+					protection: l.Protection, premium: l.Premium, accrued: l.Accrued,
+					annuity: l.Premium + l.Accrued, all: l.Protection + l.Premium + l.Accrued,
+				}
+				floats.AddScaled(sums[outputs*k:][:outputs], float64(n), values)
 			}
 		}
 	})
 	if err != nil {
 		return nil, err
 	}
-	estimates := make([]Estimate, len(swaps))
+	legs, path := make([]SimulatedLegs, len(swaps)), 1/float64(means.Paths)
 	for k, swap := range swaps {
-		p, errP := means.Estimate(outputs*k + protection)
-		a, errA := means.Estimate(outputs*k + annuity)
-		_, errBoth := means.Estimate(outputs*k + both)
-		s, covariance := p/a, (errBoth*errBoth-errP*errP-errA*errA)/2
-		stderr := math.Sqrt(max(errP*errP-2*s*covariance+s*s*errA*errA, 0))
-		estimates[k] = Estimate{Value: s, Stderr: max(stderr, (1-swap.Recovery)/float64(means.Paths)) / a}
+		estimate := func(output int, unseen float64) Estimate {
+			value, stderr := means.Estimate(outputs*k + output)
+			return Estimate{Value: value, Stderr: max(stderr, unseen)}
+		}
+		p, a, sum := estimate(protection, 0), estimate(annuity, 0), estimate(all, 0)
+		spread, covariance := p.Value/a.Value, (sum.Stderr*sum.Stderr-p.Stderr*p.Stderr-a.Stderr*a.Stderr)/2
+		stderr := math.Sqrt(max(p.Stderr*p.Stderr-2*spread*covariance+spread*spread*a.Stderr*a.Stderr, 0))
+		loss := (1 - swap.Recovery) * path
+		legs[k] = SimulatedLegs{
+			Protection: estimate(protection, loss), Premium: estimate(premium, a.Value*path), Accrued: estimate(accrued, swap.Dates[1]*path),
+			Spread: Estimate{Value: spread, Stderr: max(stderr, loss) / a.Value},
+		}
 	}
-	return estimates, nil
+	return legs, nil
 }
 
 // course is what the paths of a swap's simulation share. They follow the radius 1/vol, which
@@ -126,8 +137,18 @@ type course struct {
 	least          float64   // step, next to the barrier
 }
 
-// events totals the chances of an event in one interval, and those chances times its time.
-type events struct{ mass, moment float64 }
+// events holds the chances of an event in one interval, shared among its start, middle and end so
+// as to keep the mean and variance of the event's time.
+type events [3]float64
+
+// add spreads a chance evenly over a part of the interval, given in fractions of it.
+func (e *events) add(mass, from, length float64) {
+	mean := from + length/2
+	square := mean*mean + length*length/12
+	e[0] += mass * (1 - 3*mean + 2*square)
+	e[1] += mass * 4 * (mean - square)
+	e[2] += mass * (2*square - mean)
+}
 
 func (m *Model) newCourse(trigger float64, swaps []Swap) *course {
 	c := &course{Model: m, start: 1 / m.Vol(m.Spot), barrier: 1 / m.Vol(trigger)}
@@ -157,18 +178,18 @@ func (m *Model) newCourse(trigger float64, swaps []Swap) *course {
 
 // stride is a step in which a radius is unlikely to default, or to reach the barrier or 0.
 func (c *course) stride(radius float64) float64 {
-	const deviations, mostHazard = 2.5, 0.05
+	const deviations, mostHazard = 3.5, 0.05
 	root := (radius - c.barrier) / (deviations * c.Beta)
 	return min(root*root, mostHazard/(c.B+c.C/(radius*radius)))
 }
 
-// walk adds one path's events. Its steps are short where an event is likely, since one is dated to
-// the middle of its step, and a Brownian bridge gives the chance of touching the trigger.
+// walk adds one path's events. Its steps are short where an event is likely, since one is spread
+// evenly over its step, and a Brownian bridge gives the chance of touching the trigger.
 func (c *course) walk(w *walker, events []events) {
 	const faint = 0.1
 	t, radius, alive := 0.0, c.start, 1.0
 	for i, end := range c.dates {
-		for t < end {
+		for start := t; t < end; {
 			dt := min(max(c.stride(radius), c.least), end-t)
 			over := c.prepend(span{}, dt, c.carry[i])
 			ratio, survival := w.step(1/radius, over, w.NormFloat64())
@@ -181,8 +202,7 @@ func (c *course) walk(w *walker, events []events) {
 			if kept < faint { // Russian roulette ends faint paths without bias
 				kept = faint * math.Floor(kept/faint+w.Float64())
 			}
-			events[i].mass += alive - kept
-			events[i].moment += (alive - kept) * (t + dt/2)
+			events[i].add(alive-kept, (t-start)/(end-start), dt/(end-start))
 			if t, radius, alive = t+dt, next, kept; alive == 0 {
 				return
 			}
@@ -190,8 +210,7 @@ func (c *course) walk(w *walker, events []events) {
 	}
 }
 
-// between yields the events of n paths between two dates. Each interval's are shared between its
-// ends so as to keep their mean time.
+// between yields the events of n paths between two dates.
 func (c *course) between(events []events, n int, from, to float64) iter.Seq2[float64, float64] {
 	return func(yield func(lag, mass float64) bool) {
 		last, _ := slices.BinarySearch(c.dates, to)
@@ -200,9 +219,10 @@ func (c *course) between(events []events, n int, from, to float64) iter.Seq2[flo
 			if i > 0 {
 				start = c.dates[i-1]
 			}
-			late := (events[i].moment - start*events[i].mass) / (end - start)
-			if !yield(to-end, late/float64(n)) || !yield(to-start, (events[i].mass-late)/float64(n)) {
-				return
+			for node, mass := range events[i] {
+				if !yield(to-start-float64(node)*(end-start)/2, mass/float64(n)) {
+					return
+				}
 			}
 		}
 	}
