@@ -32,7 +32,7 @@ func quotedBy(t *testing.T, model string, spot float64, params pricing.Params) *
 	return market
 }
 
-func TestCEVAndBSCIRRefit(t *testing.T) {
+func TestOneFactorSharesRefit(t *testing.T) {
 	hullWhite := pricing.Params{"rate_kappa": 0.05, "rate_sigma": 0.01, "rho_sr": 0.3}
 	cir := pricing.Params{"r0": 0.01, "rate_kappa": 0.58, "rate_theta": 0.0345, "rate_sigma": 0.06}
 	for _, c := range []struct {
@@ -47,6 +47,7 @@ func TestCEVAndBSCIRRefit(t *testing.T) {
 		{"cev-hw", 0.01, pricing.Params{"nu": 2e-5, "beta": -1}, hullWhite, 1e-5, false},
 		{"cev-hw-mc", 100, pricing.Params{"nu": 8, "beta": 0.2}, hullWhite, 0.02, true},
 		{"bs-cir", 100, pricing.Params{"sigma": 0.25, "rho_sr": -0.3}, cir, 1e-5, true},
+		{"bs-vasicek", 100, pricing.Params{"sigma": 0.25, "rho_sr": -0.3}, pricing.Params{"rate_kappa": 0.05, "rate_sigma": 0.01}, 1e-5, true},
 		{"bs-cir-mc", 100, pricing.Params{"sigma": 0.25, "rho_sr": 0.8}, cir, 1e-3, true},
 	} {
 		if testing.Short() && c.tolerance > 1e-5 {

@@ -37,7 +37,7 @@ func bsCIR() *Model {
 }
 
 func shareVolParam() Param {
-	return Param{Name: "sigma", Summary: "volatility of the share", Default: 0.2, Domain: nonNegative(), Bounds: Range{1e-4, 10}}
+	return Param{Name: "sigma", Summary: "volatility of the share", Default: 0.2, Domain: nonNegative(), Bounds: Range{1e-4, 10}, sense: "share"}
 }
 
 func bsCIRInFull() *Model { return simulatedInFull(bsCIR()) }

@@ -27,7 +27,7 @@ func jumpToDefault() *Model {
 		Summary: "jump-to-default CEV, for default swaps and options",
 		Params: []Param{
 			{Name: "vol_scale", Summary: "scale of the local volatility, vol_scale S^beta", Default: 0.3, Domain: Range{1e-30, math.Inf(1)}, Bounds: Range{1e-9, 1e24}},
-			{Name: "beta", Summary: "elasticity of the volatility", Default: -1, Domain: Range{-10, -0.001}, Bounds: Range{-4, -0.01}},
+			{Name: "beta", Summary: "elasticity of the volatility", Default: -1, Domain: Range{-10, -0.001}, Bounds: Range{-4, -0.01}, sense: "vol"},
 			{Name: "intensity_b", Summary: "constant part of the default intensity", Default: 0.02, Domain: Range{0, 100}, Bounds: Range{0, 20}},
 			{Name: "intensity_c", Summary: "default intensity per unit of variance", Default: 0.5, Domain: Range{0, 100}, Bounds: Range{0, 20}},
 		},

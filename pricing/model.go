@@ -130,6 +130,18 @@ func (m *Model) Has(name string) bool {
 	return Index(m.Params, name) >= 0 || m.expand != nil && Index(m.Params, baseName(name)) >= 0
 }
 
+// Shares reports whether the model has a parameter of another model, with the same meaning: the
+// sigma of Heston's variance, say, is not that of a lognormal share.
+func (m *Model) Shares(other *Model, name string) bool {
+	sense := func(m *Model) string {
+		if i := Index(m.Params, baseName(name)); i >= 0 {
+			return m.Params[i].sense
+		}
+		return ""
+	}
+	return m.Has(name) && sense(m) == sense(other)
+}
+
 // Check returns an InputError unless x, laid out as params, can be priced.
 func (m *Model) Check(params []Param, x []float64) error {
 	for i, p := range params {

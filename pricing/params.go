@@ -98,4 +98,6 @@ type Param struct {
 	Default float64 // the value when held, else a typical value
 	Domain  Range   // the values that can be priced
 	Bounds  Range   // the default limits of a fit, inside Domain
+
+	sense string // tells it from another model's parameter of the same name and another meaning
 }

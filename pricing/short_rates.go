@@ -21,7 +21,7 @@ func hullWhiteParams() []Param {
 func cirParams() []Param {
 	return []Param{
 		{Name: "rate_kappa", Summary: "mean reversion of the short rate", Role: External, Default: 0.1, Domain: Range{0, 100}, Bounds: Range{1e-4, 5}},
-		{Name: "rate_sigma", Summary: "volatility of the short rate, over its square root", Role: External, Default: 0.05, Domain: nonNegative(), Bounds: Range{1e-4, 1}},
+		{Name: "rate_sigma", Summary: "volatility of the short rate, over its square root", Role: External, Default: 0.05, Domain: nonNegative(), Bounds: Range{1e-4, 1}, sense: "cir"},
 		{Name: "r0", Summary: "short rate today, before the shift to the curve", Role: External, Default: 0.03, Domain: nonNegative(), Bounds: Range{1e-5, 1}},
 		{Name: "rate_theta", Summary: "long-run short rate, before that shift", Role: External, Default: 0.03, Domain: nonNegative(), Bounds: Range{1e-5, 1}},
 	}

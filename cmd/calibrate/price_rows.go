@@ -259,12 +259,16 @@ func (r *requestReader) locate(row int, err error) error {
 	return fmt.Errorf("%s: %w", r.source(row), err)
 }
 
-// paramsFor copies a file's parameters for a model. Another model takes those that it has; the
+// paramsFor copies a file's parameters for a model. Another model takes those that it shares; the
 // file's own takes all, so that a misspelt name is refused.
 func paramsFor(model *pricing.Model, file *calib.Result) pricing.Params {
 	params := make(pricing.Params, len(file.Params))
+	lender, unknown := pricing.Lookup(file.Model)
+	if unknown != nil {
+		lender = model
+	}
 	for name, value := range file.Params {
-		if file.Model == "" || file.Model == model.Name || model.Has(name) {
+		if file.Model == "" || file.Model == model.Name || model.Shares(lender, name) {
 			params[name] = value
 		}
 	}
