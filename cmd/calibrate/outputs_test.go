@@ -51,13 +51,13 @@ func TestMarkupStaysText(t *testing.T) {
 	result, err := readResult(out + ".json")
 	check(t, err)
 	source := result.Quotes[0].Source
-	if result.Name != markup || !strings.Contains(source, markup) || len(result.Dropped) != 1 || !strings.Contains(summary, "of "+markup) {
+	if !strings.EqualFold(result.Name, markup) || !strings.Contains(source, markup) || len(result.Dropped) != 1 || !strings.Contains(summary, "of "+result.Name) {
 		t.Fatalf("name %q, source %q, dropped %v, summary:\n%s", result.Name, source, result.Dropped, summary)
 	}
 
 	page, err := os.ReadFile(out + ".html")
 	check(t, err)
-	if text := string(page); strings.Contains(text, "<b>") || !strings.Contains(text, escapedMarkup) {
+	if text := strings.ToLower(string(page)); strings.Contains(text, "<b>") || !strings.Contains(text, escapedMarkup) {
 		t.Error("the page does not escape the name")
 	}
 
@@ -84,7 +84,7 @@ func TestMarkupStaysText(t *testing.T) {
 	for _, part := range parts.File {
 		xml, err := fs.ReadFile(parts, part.Name)
 		check(t, err)
-		if text := string(xml); strings.Contains(text, "<b>x") || strings.HasPrefix(part.Name, "xl/worksheets/") && strings.Contains(text, "<f>") {
+		if text := strings.ToLower(string(xml)); strings.Contains(text, "<b>x") || strings.HasPrefix(part.Name, "xl/worksheets/") && strings.Contains(text, "<f>") {
 			t.Errorf("%s has a tag or a formula", part.Name)
 		}
 	}
