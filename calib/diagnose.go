@@ -3,6 +3,7 @@ package calib
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -86,6 +87,7 @@ func (s *stage) markBounds(result *Result) {
 // normalInverse is the pseudo-inverse of J'J, for a Jacobian J in coordinates.
 type normalInverse struct {
 	*mat.SymDense
+	jac  mat.Matrix
 	rank int
 	// blind marks the coordinates with a part in some direction along which no residual changes.
 	blind []bool
@@ -102,7 +104,7 @@ func invertNormal(jac mat.Matrix) *normalInverse {
 	svd.VTo(&v)
 	_, n := jac.Dims()
 	values := svd.Values(nil)
-	inverse := &normalInverse{SymDense: mat.NewSymDense(n, nil), blind: make([]bool, n)}
+	inverse := &normalInverse{SymDense: mat.NewSymDense(n, nil), jac: jac, blind: make([]bool, n)}
 	for k := range n {
 		if k < len(values) && values[k] > max(nullValue*values[0], 1e-15) {
 			inverse.rank++
@@ -114,6 +116,48 @@ func invertNormal(jac mat.Matrix) *normalInverse {
 		}
 	}
 	return inverse
+}
+
+// covariance is that of the coordinates, for errors r of the quotes with a pooled variance. Unequal
+// weights need not match the noise, so then each quote's own error tells its variance, after an
+// allowance for the part that the fit absorbs (White's sandwich, in the form HC2).
+func (s *stage) covariance(inverse *normalInverse, r []float64, pooled float64) *mat.SymDense {
+	const prior = 0.01 // the pooled variance stands in where the fit absorbs nearly all of an error
+	const leastStiffness = 0.25
+	covariance := mat.NewSymDense(len(s.spec.Free), nil)
+	covariance.ScaleSym(pooled, inverse)
+	if floats.Min(s.spec.Weights) == floats.Max(s.spec.Weights) {
+		return covariance
+	}
+	n := len(s.spec.Free)
+	row, pull := mat.NewVecDense(n, nil), new(mat.VecDense)
+	stiffness := slices.Repeat([]float64{1}, n) // the loss's curvature, as a share of that in J'J
+	for i, miss := range r {
+		mat.Row(row.RawVector().Data, i, inverse.jac)
+		pull.MulVec(inverse.SymDense, row)
+		own := (miss*miss + prior*pooled) / (1 - mat.Dot(row, pull) + prior)
+		covariance.SymRankOne(covariance, own-pooled, pull)
+		if kept := s.spec.Weights[i] / s.weights[i]; kept < 1 {
+			for j := range n {
+				stiffness[j] -= (1 - s.opts.Loss.curvature(kept*kept)) * pull.AtVec(j) * pull.AtVec(j) / inverse.At(j, j)
+			}
+		}
+	}
+	for j := range n {
+		for k := j; k < n; k++ {
+			covariance.SetSym(j, k, covariance.At(j, k)/(max(stiffness[j], leastStiffness)*max(stiffness[k], leastStiffness)))
+		}
+	}
+	return covariance
+}
+
+// curvature is the second derivative of a robust loss over that of the reweighted square which
+// stands for it, at an error that keeps less than all of its weight.
+func (l Loss) curvature(share float64) float64 {
+	if l == Huber {
+		return 0
+	}
+	return share * share
 }
 
 // addUncertainty reports standard errors, taking the quotes' errors r for independent noise.
@@ -128,6 +172,7 @@ func (s *stage) addUncertainty(result *Result, inverse *normalInverse, r []float
 		noise := s.weights[i] * defaultTolerance(q) / 5
 		leastVariance += noise * noise / float64(len(r))
 	}
+	covariance := s.covariance(inverse, r, max(variance, 1e-40)) // an exact fit still has correlations
 	var known []int
 	var unknown []string
 	for j := range s.spec.Free {
@@ -139,7 +184,7 @@ func (s *stage) addUncertainty(result *Result, inverse *normalInverse, r []float
 			unknown = append(unknown, p.Name)
 		case !p.OnBound && spare > 0:
 			known = append(known, j)
-			result.Stderr[p.Name] = math.Sqrt(variance*inverse.At(j, j)) * f.Slope(s.x[f.Index])
+			result.Stderr[p.Name] = math.Sqrt(covariance.At(j, j)) * f.Slope(s.x[f.Index])
 		}
 	}
 	switch {
@@ -150,10 +195,10 @@ func (s *stage) addUncertainty(result *Result, inverse *normalInverse, r []float
 	case spare <= 0:
 		s.warn("There are no standard errors: the fit has as many parameters as quotes, so it matches any errors in them.")
 	}
-	result.Correlation = s.correlation(inverse, known)
+	result.Correlation = s.correlation(covariance, known)
 }
 
-func (s *stage) correlation(inverse *normalInverse, known []int) *Correlation {
+func (s *stage) correlation(covariance *mat.SymDense, known []int) *Correlation {
 	if len(known) == 0 {
 		return nil
 	}
@@ -161,7 +206,7 @@ func (s *stage) correlation(inverse *normalInverse, known []int) *Correlation {
 	for _, j := range known {
 		row := make([]float64, len(known))
 		for b, k := range known {
-			row[b] = min(max(inverse.At(j, k)/math.Sqrt(inverse.At(j, j)*inverse.At(k, k)), -1), 1)
+			row[b] = min(max(covariance.At(j, k)/math.Sqrt(covariance.At(j, j)*covariance.At(k, k)), -1), 1)
 		}
 		c.Names, c.Matrix = append(c.Names, s.spec.Params[s.spec.Free[j].Index].Name), append(c.Matrix, row)
 	}
