@@ -4,11 +4,13 @@ import (
 	"archive/zip"
 	"context"
 	"encoding/csv"
+	"flag"
 	"image/png"
 	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -130,5 +132,23 @@ func TestBrowserDrawsThePage(t *testing.T) {
 	}
 	if verdict < 300 || curves < 1500 {
 		t.Errorf("%d pixels of the green verdict, and %d of the blue curves", verdict, curves)
+	}
+}
+
+func TestTheManualNamesEveryCommandAndFlag(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/command.md")
+	check(t, err)
+	wantNamed := func(text string) {
+		if !regexp.MustCompile("`" + text + "[ `]").Match(manual) {
+			t.Errorf("the manual lacks %s", text)
+		}
+	}
+	for _, cmd := range commands() {
+		wantNamed("calibrate " + cmd.name)
+		if cmd.name != "batch" && cmd.name != "worker" { // they have a page of their own
+			flags := flag.NewFlagSet(cmd.name, flag.ContinueOnError)
+			cmd.define(flags)
+			flags.VisitAll(func(f *flag.Flag) { wantNamed("-" + f.Name) })
+		}
 	}
 }
