@@ -10,8 +10,12 @@ import (
 	"github.com/calibrate/calibrate/pricing/duffiekan"
 )
 
-// fitAccuracy is the numerical error of a fit's prices, as a share of an at-the-money price.
-const fitAccuracy = 1e-6
+const (
+	// fitAccuracy is the numerical error of a fit's prices, as a share of an at-the-money price.
+	fitAccuracy = 1e-6
+	// affineTether is 0.03 bp: above the search's noise, and far below any market's.
+	affineTether = 3e-6
+)
 
 func duffieKan() *Model {
 	m := affineModel("Duffie-Kan: any affine short-rate model, given as vectors and matrices", affineStarts)
@@ -39,7 +43,7 @@ func affineModel(summary string, starts func(*Quotes, []Param, Params, int) []Pa
 		Fit: Recipe{
 			Classes: []Class{rateOptionClass(), futureClass(), zeroClass()},
 			Search:  contracts.formula("centred", centredSummary, duffiekan.Centred, fitAccuracy),
-			Exact:   &exact, Validate: contracts.simulation(), Starts: starts, Tether: 3e-6,
+			Exact:   &exact, Validate: contracts.simulation(), Starts: starts, Tether: affineTether,
 		},
 		check: checkAffine, curve: affineCurve,
 	}
@@ -49,12 +53,15 @@ func affineModel(summary string, starts func(*Quotes, []Param, Params, int) []Pa
 	return m
 }
 
-// affineCurve stops short of an explosion, which the pricer then reports for the rows that it touches.
+// affineCurve runs level past an explosion, which the pricer then reports for the rows that it touches.
 func affineCurve(x, times []float64) *marketdata.Curve {
 	discounts, _ := affineAt(x).Discounts(times)
-	pillars := make([]marketdata.Pillar, len(discounts))
-	for i, discount := range discounts {
-		pillars[i] = marketdata.Pillar{Maturity: times[i], Discount: discount}
+	pillars, discount := make([]marketdata.Pillar, len(times)), 1.0
+	for i, time := range times {
+		if i < len(discounts) {
+			discount = discounts[i]
+		}
+		pillars[i] = marketdata.Pillar{Maturity: time, Discount: discount}
 	}
 	if curve, err := marketdata.NewCurve(pillars); err == nil {
 		return curve

@@ -51,7 +51,20 @@ func cirFamily(kappas ...float64) *Model {
 		f.fit(indexed("x0", i), "its level today", level, Range{1e-5, 0.5})
 	}
 	starts := func(quotes *Quotes, _ []Param, _ Params, n int) []Params { return cirFamilyStarts(quotes, kappas, n) }
-	return f.model(fmt.Sprintf("%d independent Cox-Ingersoll-Ross factors: a Duffie-Kan family", len(kappas)), starts)
+	m := f.model(fmt.Sprintf("%d independent Cox-Ingersoll-Ross factors: a Duffie-Kan family", len(kappas)), starts)
+	m.expand = func(_ Params, quotes *Quotes) ([]Param, error) {
+		if quotes == nil || !shifted(quotes) {
+			return f, nil
+		}
+		// Under a shift a factor's level only sets its skew. Near zero the factor moves by rare
+		// leaps, which the search's formulas misprice by more than the correction can mend.
+		params := slices.Clone(f)
+		for i := range kappas {
+			params[Index(params, indexed("x0", i))].Bounds.Lo = 0.01
+		}
+		return params, nil
+	}
+	return m
 }
 
 // cirFamilyStarts share the market's variance equally among factors that start at their long-run level.

@@ -125,7 +125,7 @@ func boundAffine(params []Param, x []float64) {
 		admits := func(end float64) bool {
 			x[i] = end
 			defer func() { x[i] = value }()
-			return model.CheckState() == nil && model.CheckAdmissible() == nil
+			return model.CheckAdmissible() == nil
 		}
 		limit := func(far float64) float64 {
 			switch {

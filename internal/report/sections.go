@@ -49,6 +49,9 @@ func parameters(r *calib.Result) section {
 	t := newTable(column{"name", asText}, column{"value", asValue}, column{"std error", asRough},
 		column{before.Method + " alone", asValue}, column{"origin", asText})
 	for _, p := range r.Parameters {
+		if p.Origin == calib.ByDefault && r.Params[p.Name] == 0 && strings.HasSuffix(p.Name, "]") {
+			continue // most entries of a family's matrices
+		}
 		stderr, alone := entry(r.Stderr, p.Name), value{}
 		switch {
 		case p.Origin == calib.Fitted && before.Corrections > 0:

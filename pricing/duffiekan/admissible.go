@@ -12,8 +12,14 @@ import (
 // rounding is the share of a sum's terms below which the sum counts as zero.
 const rounding = 1e-10
 
-// CheckState returns an error if a variance is negative today.
+// CheckState returns an error if the dimensions do not match, or a variance is negative today.
 func (m *Model) CheckState() error {
+	n := len(m.X0)
+	misfit := func(row []float64) bool { return len(row) != n }
+	notSquare := func(rows [][]float64) bool { return len(rows) != n || slices.ContainsFunc(rows, misfit) }
+	if n == 0 || misfit(m.G) || misfit(m.B) || misfit(m.Alpha) || notSquare(m.A) || notSquare(m.Sigma) || notSquare(m.Beta) {
+		return fmt.Errorf("the dimensions do not match: x0 has %d entries, and every vector, row and column needs as many, at least one", n)
+	}
 	for k, alpha := range m.Alpha {
 		if v := alpha + dot(m.Beta[k], m.X0); v < -rounding*math.Abs(alpha) {
 			return fmt.Errorf("the state x0 is outside the model's domain: the variance alpha[%d] + beta[%d].x0 is negative, %g", k, k, v)
@@ -25,7 +31,11 @@ func (m *Model) CheckState() error {
 // CheckAdmissible returns an error if a variance can turn negative. Each that moves must be a wall,
 // at whose zero no noise moves it and its drift is not negative, or else a positive sum of walls
 // and a constant. This is Duffie and Kan's condition A, except that a variance may touch zero.
+// It includes CheckState.
 func (m *Model) CheckAdmissible() error {
+	if err := m.CheckState(); err != nil {
+		return err
+	}
 	noise, aT := transpose(m.Sigma), transpose(m.A)
 	walls := m.findWalls(noise)
 	for k, beta := range m.Beta {

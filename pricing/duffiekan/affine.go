@@ -45,7 +45,7 @@ func (b *bonds) solve(d *dynamics) error {
 	for i := 1; i < len(b.terms); i++ {
 		bond := affine(b.table[i])
 		copy(bond, b.table[i-1])
-		if b.solver.Advance(system, b.terms[i-1], b.terms[i], bond) != nil || bond[0] > overflow {
+		if b.solver.Advance(system, b.terms[i-1], b.terms[i], bond) != nil || math.Abs(bond[0]) > overflow {
 			return explosion(b.terms[i])
 		}
 		if b.values[i] = bond.value(); b.logCurve != nil {
@@ -158,6 +158,9 @@ func (b *bonds) meanLoadings(c *claim) []float64 {
 // Discounts returns the model's own discount factors at increasing maturities. With an error come
 // those before the explosion.
 func (m *Model) Discounts(maturities []float64) ([]float64, error) {
+	if err := m.CheckState(); err != nil {
+		return nil, err
+	}
 	b := bonds{book: &book{terms: append([]float64{0}, maturities...)}, exact: true, solver: ode.Solver{Tolerance: fullAccuracy / odeMargin}}
 	err := b.solve(newDynamics(m))
 	discounts := b.values[1:]

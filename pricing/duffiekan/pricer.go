@@ -71,6 +71,9 @@ func NewPricer(instruments [][]Claim, curve Curve, method Method, accuracy float
 
 // Price fills in the instruments' prices.
 func (p *Pricer) Price(ctx context.Context, m *Model, prices []float64) error {
+	if err := m.CheckState(); err != nil {
+		return err
+	}
 	if p.isGaussian = m.IsGaussian(); !p.isGaussian && (p.method == LowerBound || p.method == UpperBound) {
 		return ErrNotGaussian
 	}

@@ -33,6 +33,9 @@ func NewSimulator(instruments [][]Claim, curve Curve, size Simulation) *Simulato
 
 // Price fills in the instruments' prices and their standard errors.
 func (s *Simulator) Price(ctx context.Context, m *Model, prices, stderrs []float64) error {
+	if err := m.CheckState(); err != nil {
+		return err
+	}
 	if err := s.bonds.solve(newDynamics(m)); err != nil {
 		return err
 	}
