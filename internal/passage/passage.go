@@ -11,8 +11,10 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/lapack/lapack64"
 )
 
 // ErrUnresolved reports a law that the panels cannot follow.
@@ -55,7 +57,7 @@ func (e Equation) Solve(horizon float64) (Law, error) {
 	for from < end && e.Target(math.Exp(from+1)) < negligible {
 		from++
 	}
-	var law Law
+	law := make(Law, 0, 8)
 	var system system
 	width := widest
 	for trial := 0; from < end; trial++ {
@@ -85,7 +87,7 @@ func (e Equation) Solve(horizon float64) (Law, error) {
 type system struct {
 	matrix [terms * terms]float64
 	rest   [terms]float64
-	lu     mat.LU
+	pivots [terms]int
 }
 
 // collocate sets the density on the panel that follows a law, and returns its estimated error.
@@ -101,16 +103,20 @@ func (e Equation) collocate(law Law, p *panel, s *system) float64 {
 			s.rest[i] -= mass * kernel(lag)
 		}
 		for back, weight := range rootRule(0, at-p.from, e.Memory/u) {
-			basis := p.basis(at - back)
-			floats.AddScaled(row, weight*kernel(-u*math.Expm1(-back)), basis[:])
+			scale := weight * kernel(-u*math.Expm1(-back))
+			for j, b := range p.basis(at - back) {
+				row[j] += scale * b
+			}
 		}
 	}
 	if floats.Norm(s.rest[:], 1) < negligible {
 		return 0
 	}
-	s.lu.Factorize(mat.NewDense(terms, terms, s.matrix[:]))
-	if s.lu.SolveVecTo(mat.NewVecDense(terms, p.series[:]), false, mat.NewVecDense(terms, s.rest[:])) != nil {
+	matrix := blas64.General{Rows: terms, Cols: terms, Stride: terms, Data: s.matrix[:]}
+	if !lapack64.Getrf(matrix, s.pivots[:]) {
 		return math.Inf(1)
 	}
+	lapack64.Getrs(blas.NoTrans, matrix, blas64.General{Rows: terms, Cols: 1, Stride: 1, Data: s.rest[:]}, s.pivots[:])
+	p.series = s.rest
 	return floats.Norm(p.series[terms-2:], 1) * width * width
 }

@@ -3,6 +3,7 @@ package barrier
 import (
 	"math"
 
+	"github.com/calibrate/calibrate/internal/cir"
 	"github.com/calibrate/calibrate/internal/passage"
 	"github.com/calibrate/calibrate/pricing/black"
 )
@@ -39,7 +40,7 @@ func (m Model) vanilla(o *Option) float64 {
 func (m Model) Price(o Option) (price float64, err error) {
 	vanilla, out := m.vanilla(&o), 0.0
 	if !o.Crossed() {
-		if out, err = (share{m, &o, math.Log(o.Barrier / o.Spot)}).knockOut(); err != nil {
+		if out, err = (&share{m, &o, math.Log(o.Barrier / o.Spot)}).knockOut(); err != nil {
 			return 0, err
 		}
 	}
@@ -61,7 +62,7 @@ type normal struct{ mean, deviation float64 }
 
 // knockOut is the value of the paths that end short of the barrier, less that of those among them
 // that touched it (equation 3.39).
-func (s share) knockOut() (float64, error) {
+func (s *share) knockOut() (float64, error) {
 	const fastDrift = 0.5 // a year; it carries the share off the barrier in (Vol/drift)^2
 	memory := max(s.Vol*s.Vol/(fastDrift*fastDrift), 1e-6)
 	law, err := passage.Equation{
@@ -82,19 +83,19 @@ func (s share) knockOut() (float64, error) {
 }
 
 // at returns the mean of ln(S/barrier) at time t, and the noise until then.
-func (s share) at(t float64) (float64, span) {
+func (s *share) at(t float64) (float64, span) {
 	noise := s.over(t)
-	return s.Growth(t) - noise.variance/2 - s.over(s.Expiry-t).loading*noise.covariance - s.level, noise
+	return s.Growth(t) - noise.variance/2 - cir.Decay(s.RateKappa, s.Expiry-t)*noise.covariance - s.level, noise
 }
 
-func (s share) fromSpot(t float64) normal {
+func (s *share) fromSpot(t float64) normal {
 	mean, noise := s.at(t)
 	return normal{mean, math.Sqrt(noise.variance)}
 }
 
 // fromBarrier gives the law at time u of a share that was at the barrier a lag earlier (equations
 // 3.29, 3.30 and 3.44).
-func (s share) fromBarrier(u float64) func(lag float64) normal {
+func (s *share) fromBarrier(u float64) func(lag float64) normal {
 	end, _ := s.at(u)
 	return func(lag float64) normal {
 		start, before := s.at(u - lag)
@@ -104,10 +105,10 @@ func (s share) fromBarrier(u float64) func(lag float64) normal {
 	}
 }
 
-func (s share) beyond(n normal) float64 { return cdf(s.side() * n.mean / n.deviation) }
+func (s *share) beyond(n normal) float64 { return cdf(s.side() * n.mean / n.deviation) }
 
 // payoff is the mean payoff over the outcomes that are short of the barrier.
-func (s share) payoff(n normal) float64 {
+func (s *share) payoff(n normal) float64 {
 	lo, hi, sign := math.Log(s.Strike/s.Barrier), math.Inf(1), 1.0
 	if s.Put {
 		lo, hi, sign = math.Inf(-1), lo, -1
