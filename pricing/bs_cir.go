@@ -19,8 +19,8 @@ func bsCIR() *Model {
 	expansion := formulaMethod("kk", "Kim and Kunimoto's expansion in rate_sigma", kimKunimoto)
 	simulation := throughOptions(seriesSimulation(simulateBSCIR))
 	return &Model{
-		Summary: "Black-Scholes with CIR rates",
-		Params: slices.Concat([]Param{shareVolParam()}, cirParams(), []Param{rhoSRParam()}),
+		Summary:     "Black-Scholes with CIR rates",
+		Params:      slices.Concat([]Param{shareVolParam()}, cirParams(), []Param{rhoSRParam()}),
 		Instruments: append(europeanContracts(), forwardStartContract(), riskyBondContract(RiskyBond), riskyBondContract(RiskyBondSpread)),
 		Methods: []Method{
 			throughOptions(matching), throughOptions(startingToday(affine)), throughOptions(startingToday(expansion)), simulation,

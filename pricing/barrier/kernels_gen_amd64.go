@@ -43,8 +43,8 @@ func (k *shareStep) runAt(level vec.Level, n int) {
 		_ = k.normal[done-1]
 		_ = k.rateNoise[done-1]
 		_ = k.rateIntegral[done-1]
-		_ = k.alive[done-1]
 		_ = k.gap[done-1]
+		_ = k.alive[done-1]
 		if level == vec.AVX512 {
 			shareStepAVX512(k, done)
 		} else {

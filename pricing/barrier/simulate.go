@@ -183,7 +183,7 @@ func (k *rateStep) lane(i int) {
 	y, z := k.y[i], k.normal[i]
 	k.y[i] = k.kept*y + k.onRate*z
 	k.integral[i] = k.integral[i] + k.loading*y + k.onIntegral*z
-	k.noise[i] = k.noise[i] + k.root*z
+	k.noise[i] += k.root * z
 }
 
 // shareStep moves the gap to the barrier, in logarithms, and the chance that it has never closed.
@@ -195,6 +195,6 @@ type shareStep struct {
 func (k *shareStep) lane(i int) {
 	own := k.own[i] + k.ownVol*k.normal[i]
 	gap := -k.side * (k.trend + own + k.exposure*k.rateNoise[i] + k.rateIntegral[i])
-	k.alive[i] = k.alive[i] * (1 - math.Exp(-k.sharpness*max(k.gap[i], 0)*max(gap, 0)))
+	k.alive[i] *= 1 - math.Exp(-k.sharpness*max(k.gap[i], 0)*max(gap, 0))
 	k.own[i], k.gap[i] = own, gap
 }
