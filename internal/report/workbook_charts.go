@@ -61,7 +61,8 @@ func (f figure) nativeChart(p panel, data *table) *excelize.Chart {
 	dot := min(max(150/len(p.marks), 2), 5)
 	chart := &excelize.Chart{
 		Type: excelize.Scatter, Title: caption(title+" ("+f.y+")", 10), Dimension: excelize.ChartDimension{Width: 440, Height: 300},
-		XAxis: axis(caption(f.x.label, 9), f.extent(p)), YAxis: axis(excelize.ChartTitle{}, levels),
+		Format: excelize.GraphicOptions{OffsetY: 6}, // clear of a page break above
+		XAxis:  axis(caption(f.x.label, 9), f.extent(p)), YAxis: axis(excelize.ChartTitle{}, levels),
 		Series: []excelize.ChartSeries{series('D', blue, "none", dot, excelize.LineSolid)},
 	}
 	if slices.ContainsFunc(p.marks, func(m mark) bool { return m.simulated }) {
