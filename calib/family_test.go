@@ -134,7 +134,7 @@ func TestHybridsRecoverTheirParameters(t *testing.T) {
 				t.Errorf("%q %q", r.Failures, r.Warnings)
 			}
 			for name, want := range truth {
-				if _, jump := jumps[name]; math.Abs(r.Params[name]/want-1) > 0.02 && !(jump && full) {
+				if _, jump := jumps[name]; math.Abs(r.Params[name]/want-1) > 0.02 && (!jump || !full) {
 					t.Errorf("%s is %g, want %g", name, r.Params[name], want)
 				}
 			}

@@ -8,8 +8,8 @@ import (
 	"github.com/calibrate/calibrate/internal/cir"
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/marketdata"
-	"github.com/calibrate/calibrate/pricing/bscir"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/bscir"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 func bsCIR() *Model {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/marketdata"
-	"github.com/calibrate/calibrate/pricing/barrier"
 	"github.com/calibrate/calibrate/pricing/black"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/barrier"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 // Options with one Barrier, which is watched at all times. They pay no rebate.

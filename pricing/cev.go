@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/calibrate/calibrate/internal/sim"
-	"github.com/calibrate/calibrate/pricing/cev"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/cev"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 func cevHW() *Model {

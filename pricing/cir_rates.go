@@ -8,7 +8,7 @@ import (
 	"github.com/calibrate/calibrate/internal/cir"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/pricing/gaussian"
-	"github.com/calibrate/calibrate/pricing/shiftedcir"
+	"github.com/calibrate/calibrate/pricing/internal/shiftedcir"
 )
 
 func shiftedCIR() *Model {

@@ -8,7 +8,7 @@ import (
 	"github.com/calibrate/calibrate/cos"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/pricing/black"
-	"github.com/calibrate/calibrate/pricing/bscir"
+	"github.com/calibrate/calibrate/pricing/internal/bscir"
 )
 
 // shortHestonMethod prices Heston with CIR rates as bs-cir does, at a series for Heston's implied vol.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/calibrate/calibrate/chf"
 	"github.com/calibrate/calibrate/cos"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 // purpose decides what a simulation of the Heston family does when its control variate, the model

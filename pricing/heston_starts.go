@@ -60,7 +60,8 @@ type smile struct {
 
 // readSmiles appends a smile for each expiry of the options among the quotes.
 func readSmiles(quotes *Quotes, smiles []smile) []smile {
-	for from, to := 0, 0; from < len(quotes.Instruments); from = to {
+	var to int
+	for from := 0; from < len(quotes.Instruments); from = to {
 		first := &quotes.Instruments[from]
 		isOption := func(in *Instrument) bool { return in.Kind == Call || in.Kind == Put }
 		for to = from + 1; to < len(quotes.Instruments); to++ {

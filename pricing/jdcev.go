@@ -7,7 +7,7 @@ import (
 
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/marketdata"
-	"github.com/calibrate/calibrate/pricing/jdcev"
+	"github.com/calibrate/calibrate/pricing/internal/jdcev"
 )
 
 func jumpToDefault() *Model {

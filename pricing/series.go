@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/calibrate/calibrate/internal/sim"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 // series is the calls and puts of a book that differ in nothing but their strikes.

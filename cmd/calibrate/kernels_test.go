@@ -34,7 +34,8 @@ func TestKernelsAgreeWithTheirTwins(t *testing.T) {
 		rates + "-model=g2 -fix=rate_kappa2=0.5,rate_sigma2=0.004,rate_rho=-0.5",
 		rates + "-model=cir -fix=r0=0.03,rate_theta=0.04",
 	} {
-		t.Run(flags[strings.Index(flags, "-model"):], func(t *testing.T) {
+		_, model, _ := strings.Cut(flags, "-model=")
+		t.Run(model, func(t *testing.T) {
 			t.Parallel()
 			want := fitWith(t, "cpu.avx2=off", flags)
 			for _, setting := range []string{"cpu.avx512f=off", ""} {

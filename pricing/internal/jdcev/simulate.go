@@ -11,15 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/calibrate/calibrate/internal/sim"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
-
-// Simulation gives the number of Paths, the Seed and the number of Workers; each may be 0.
-type Simulation = sim.Config
-
-// Estimate is a simulated value and its standard error. The error is at least the worth of one
-// path, since a simulation cannot see what is rarer.
-type Estimate = mc.Estimate
 
 // walker draws the share's exact transitions, with none of the formulas' special functions.
 type walker struct {
@@ -51,7 +44,7 @@ func (w *walker) step(vol float64, over span, normal float64) (ratio, survival f
 
 // SimulateTimeValues estimates TimeValues. The normal draws are stratified, and the share is the
 // control variate.
-func (m *Model) SimulateTimeValues(ctx context.Context, config Simulation, expiry float64, strikes []float64) ([]Estimate, error) {
+func (m *Model) SimulateTimeValues(ctx context.Context, config sim.Config, expiry float64, strikes []float64) ([]mc.Estimate, error) {
 	vol, whole, control := m.Vol(m.Spot), m.until(expiry)(expiry), len(strikes)
 	means, err := sim.Run(ctx, config, control+1, func() sim.Sampler {
 		return func(random *sim.Random, n int, sums []float64) {
@@ -74,19 +67,19 @@ func (m *Model) SimulateTimeValues(ctx context.Context, config Simulation, expir
 	if err != nil {
 		return nil, err
 	}
-	estimates := make([]Estimate, len(strikes))
+	estimates := make([]mc.Estimate, len(strikes))
 	for k, strike := range strikes {
 		value, stderr := means.Estimate(k, control)
-		estimates[k] = Estimate{Value: value, Stderr: max(stderr, strike*min(vol*math.Sqrt(expiry), 1)/float64(means.Paths))}
+		estimates[k] = mc.Estimate{Value: value, Stderr: max(stderr, strike*min(vol*math.Sqrt(expiry), 1)/float64(means.Paths))}
 	}
 	return estimates, nil
 }
 
 // SimulatedLegs are estimates of a swap's Legs and of its par spread.
-type SimulatedLegs struct{ Protection, Premium, Accrued, Spread Estimate }
+type SimulatedLegs struct{ Protection, Premium, Accrued, Spread mc.Estimate }
 
 // SimulateLegs estimates Legs.
-func (m *Model) SimulateLegs(ctx context.Context, config Simulation, trigger float64, swaps []Swap, discount func(t float64) float64) ([]SimulatedLegs, error) {
+func (m *Model) SimulateLegs(ctx context.Context, config sim.Config, trigger float64, swaps []Swap, discount func(t float64) float64) ([]SimulatedLegs, error) {
 	const protection, premium, accrued, annuity, all, outputs = 0, 1, 2, 3, 4, 5
 	c := m.newCourse(trigger, swaps)
 	means, err := sim.Run(ctx, config, outputs*len(swaps), func() sim.Sampler {
@@ -112,9 +105,9 @@ func (m *Model) SimulateLegs(ctx context.Context, config Simulation, trigger flo
 	}
 	legs, path := make([]SimulatedLegs, len(swaps)), 1/float64(means.Paths)
 	for k, swap := range swaps {
-		estimate := func(output int, unseen float64) Estimate {
+		estimate := func(output int, unseen float64) mc.Estimate {
 			value, stderr := means.Estimate(outputs*k + output)
-			return Estimate{Value: value, Stderr: max(stderr, unseen)}
+			return mc.Estimate{Value: value, Stderr: max(stderr, unseen)}
 		}
 		p, a, sum := estimate(protection, 0), estimate(annuity, 0), estimate(all, 0)
 		spread, covariance := p.Value/a.Value, (sum.Stderr*sum.Stderr-p.Stderr*p.Stderr-a.Stderr*a.Stderr)/2
@@ -122,7 +115,7 @@ func (m *Model) SimulateLegs(ctx context.Context, config Simulation, trigger flo
 		loss := (1 - swap.Recovery) * path
 		legs[k] = SimulatedLegs{
 			Protection: estimate(protection, loss), Premium: estimate(premium, a.Value*path), Accrued: estimate(accrued, swap.Dates[1]*path),
-			Spread: Estimate{Value: spread, Stderr: max(stderr, loss) / a.Value},
+			Spread: mc.Estimate{Value: spread, Stderr: max(stderr, loss) / a.Value},
 		}
 	}
 	return legs, nil

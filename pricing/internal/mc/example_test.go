@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 func ExampleSimulator() {

@@ -3,7 +3,7 @@ package bscir_test
 import (
 	"fmt"
 
-	"github.com/calibrate/calibrate/pricing/bscir"
+	"github.com/calibrate/calibrate/pricing/internal/bscir"
 )
 
 // Correlation with the rate makes a five-year call dearer.

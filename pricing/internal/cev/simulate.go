@@ -9,18 +9,15 @@ import (
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/internal/vec"
 	"github.com/calibrate/calibrate/pricing/black"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
-
-// Simulation gives the number of Paths, the Seed and the number of Workers; each may be 0.
-type Simulation = sim.Config
 
 // steps does not depend on the parameters, so that prices move smoothly with them.
 const steps = 96
 
 // Simulate prices a smile in the model itself. Only Z is simulated, since the discount factor is
 // lognormal given its noise; the same paths with a constant volatility are the control.
-func (m Model) Simulate(ctx context.Context, s Smile, config Simulation) ([]mc.Estimate, error) {
+func (m Model) Simulate(ctx context.Context, s Smile, config sim.Config) ([]mc.Estimate, error) {
 	p, strikes := m.newPlan(s), len(s.Strikes)
 	// The outputs are the strikes' values, the same under the control, and the share less the discount.
 	means, err := sim.Run(ctx, config, 2*strikes+1, p.newSampler)

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/calibrate/calibrate/pricing/gaussian"
-	"github.com/calibrate/calibrate/pricing/shiftedcir"
+	"github.com/calibrate/calibrate/pricing/internal/shiftedcir"
 )
 
 // A two-year call at 0.9 on the five-year zero-coupon bond, on a flat curve at 3%.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/calibrate/calibrate/pricing/jdcev"
+	"github.com/calibrate/calibrate/pricing/internal/jdcev"
 )
 
 // The first row of Table 4.2 of the thesis: a credit default swap of three months.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/calibrate/calibrate/internal/property"
 	"github.com/calibrate/calibrate/internal/reference"
+	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/internal/vec"
 	"github.com/calibrate/calibrate/internal/vec/vectest"
 )
@@ -111,7 +112,7 @@ func TestSimulationHasNoStoppingTimeBias(t *testing.T) {
 	if testing.Short() {
 		return
 	}
-	e, err := m.Simulate(t.Context(), Simulation{Paths: 1 << 18}, o)
+	e, err := m.Simulate(t.Context(), sim.Config{Paths: 1 << 18}, o)
 	if err != nil || e.Stderr > 0.015 || math.Abs(e.Value-3.7493/discount) > 3.5*e.Stderr {
 		t.Errorf("simulated %v ± %v (%v)", discount*e.Value, discount*e.Stderr, err)
 	}
@@ -121,7 +122,7 @@ func TestSimulationHasNoStoppingTimeBias(t *testing.T) {
 func TestSimulationOfAVeryVolatileCall(t *testing.T) {
 	m := Model{Vol: 3, RateKappa: 0.1}
 	o := Option{Spot: 100, Strike: 100, Barrier: 80, Expiry: 10, Growth: func(t float64) float64 { return 0.03 * t }}
-	e, err := m.Simulate(t.Context(), Simulation{Paths: 8192}, o)
+	e, err := m.Simulate(t.Context(), sim.Config{Paths: 8192}, o)
 	if want := reflected(o, m.Vol, 0.03); err != nil || e.Stderr > want/20 || math.Abs(e.Value-want) > 4*e.Stderr {
 		t.Errorf("simulated %+v (%v), want %v", e, err, want)
 	}

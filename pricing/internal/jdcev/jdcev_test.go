@@ -10,6 +10,8 @@ import (
 
 	"github.com/calibrate/calibrate/internal/property"
 	"github.com/calibrate/calibrate/internal/reference"
+	"github.com/calibrate/calibrate/internal/sim"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 func quarterly(maturity, recovery float64) Swap {
@@ -128,7 +130,7 @@ func TestBrownianLimit(t *testing.T) {
 }
 
 func TestSimulationAgrees(t *testing.T) {
-	config := Simulation{Paths: 16384}
+	config := sim.Config{Paths: 16384}
 	if testing.Short() {
 		config.Paths = 1024
 	}
@@ -140,7 +142,7 @@ func TestSimulationAgrees(t *testing.T) {
 		"distressed": {Scale: 1.5, Beta: -0.7, B: 0.4, C: 0.6, Spot: 1, Carry: steep},
 		"doomed":     {Scale: 0.4, Beta: -1, B: 50, C: 1, Spot: 1, Carry: steep},
 	} {
-		check := func(what string, want float64, e Estimate) {
+		check := func(what string, want float64, e mc.Estimate) {
 			if !(math.Abs(e.Value-want) < 4*e.Stderr) {
 				t.Errorf("%s, %s: simulated %+v, want %v", name, what, e, want)
 			}

@@ -3,7 +3,7 @@ package cev_test
 import (
 	"fmt"
 
-	"github.com/calibrate/calibrate/pricing/cev"
+	"github.com/calibrate/calibrate/pricing/internal/cev"
 )
 
 // A put, a call at the money and a call above it, with a local volatility of 20% today.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/calibrate/calibrate/pricing/barrier"
+	"github.com/calibrate/calibrate/pricing/internal/barrier"
 )
 
 // The first row of Table 3.1 of the thesis, on Vasicek's own curve.

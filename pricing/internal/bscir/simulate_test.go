@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/calibrate/calibrate/internal/sim"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 // Black-Scholes is Heston with a variance that never moves. This rate fails Feller's condition.

@@ -10,16 +10,13 @@ import (
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/internal/vec"
 	"github.com/calibrate/calibrate/pricing/black"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
-
-// Simulation gives the number of Paths, the Seed and the number of Workers; each may be 0.
-type Simulation = sim.Config
 
 // Simulate prices calls in the model itself, each less max(1-strike, 0). Only the rate is simulated,
 // since the share is lognormal given its noise. The control replaces the rate's integral by a
 // Gaussian twin on the same noise, under which Black's formula is exact.
-func (r Rate) Simulate(ctx context.Context, s Share, period Period, strikes []float64, config Simulation) ([]mc.Estimate, error) {
+func (r Rate) Simulate(ctx context.Context, s Share, period Period, strikes []float64, config sim.Config) ([]mc.Estimate, error) {
 	p, n := newPlan(s, r, period, strikes), len(strikes)
 	// The outputs are the strikes' values, the same under the twin, and the integral less its mean.
 	means, err := sim.Run(ctx, config, 2*n+1, func() sim.Sampler { return (&paths{plan: p}).sample })

@@ -5,21 +5,15 @@ import (
 	"math"
 
 	"github.com/calibrate/calibrate/internal/sim"
-	"github.com/calibrate/calibrate/pricing/mc"
+	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
 
 //go:generate go run github.com/calibrate/calibrate/internal/vec/gen
 
-// Simulation gives the number of Paths, the Seed and the number of Workers; each may be 0.
-type Simulation = sim.Config
-
-// Estimate is a simulated price and its standard error.
-type Estimate = mc.Estimate
-
 // SimulateSmile returns the time values of European options on a unit forward. It simulates the
 // rate alone, given which the share is lognormal, and discounts along each path: so it shares
 // neither the forward measure nor the share's variance with the formula.
-func (m Model) SimulateSmile(ctx context.Context, config Simulation, expiry float64, strikes []float64) ([]Estimate, error) {
+func (m Model) SimulateSmile(ctx context.Context, config sim.Config, expiry float64, strikes []float64) ([]mc.Estimate, error) {
 	const steps = 64
 	shareOutput, discountOutput := len(strikes), len(strikes)+1
 	exposure, convexity := m.Rho*m.Vol, m.over(expiry).convexity
@@ -49,7 +43,7 @@ func (m Model) SimulateSmile(ctx context.Context, config Simulation, expiry floa
 	if err != nil {
 		return nil, err
 	}
-	estimates := make([]Estimate, len(strikes))
+	estimates := make([]mc.Estimate, len(strikes))
 	for k := range estimates {
 		estimates[k].Value, estimates[k].Stderr = means.Estimate(k, shareOutput, discountOutput)
 	}
@@ -60,11 +54,11 @@ func (m Model) SimulateSmile(ctx context.Context, config Simulation, expiry floa
 // that a Brownian bridge between its steps stays clear of the barrier. The controls are the same
 // option without a barrier and, if the rate is random, the same option with a certain rate, for
 // which Price is exact.
-func (m Model) Simulate(ctx context.Context, config Simulation, o Option) (Estimate, error) {
+func (m Model) Simulate(ctx context.Context, config sim.Config, o Option) (mc.Estimate, error) {
 	const option, vanilla, twin, twinVanilla, outputs = 0, 1, 2, 3, 4
 	if o.Crossed() {
 		price, err := m.Price(o)
-		return Estimate{Value: price}, err
+		return mc.Estimate{Value: price}, err
 	}
 	steps := min(max(int(16*o.Expiry), 64), 1024)
 	certain := Model{Vol: math.Sqrt(m.Variance(o.Expiry) / o.Expiry), Rho: m.Rho}
@@ -90,7 +84,7 @@ func (m Model) Simulate(ctx context.Context, config Simulation, o Option) (Estim
 		}
 	})
 	if err != nil {
-		return Estimate{}, err
+		return mc.Estimate{}, err
 	}
 	plain, controls := m.vanilla(&o), []int{vanilla}
 	means.Centre(vanilla, plain)
@@ -101,7 +95,7 @@ func (m Model) Simulate(ctx context.Context, config Simulation, o Option) (Estim
 	}
 	value, stderr := means.Estimate(option, controls...)
 	unseen := plain / float64(means.Paths) // the worth of one path
-	return Estimate{Value: min(max(value, 0), plain), Stderr: max(stderr, unseen)}, nil
+	return mc.Estimate{Value: min(max(value, 0), plain), Stderr: max(stderr, unseen)}, nil
 }
 
 // course is what the paths of a barrier option share. A put is discounted along each path. A call
