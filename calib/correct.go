@@ -115,6 +115,9 @@ func (s *stage) settle(ctx context.Context, measure func(assumed correction) (*m
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case tether > 0 && err == nil && s.levelled(last, m, best):
+			s.measured, s.correction, s.spec.Correction = m, m.found, m.found.level
+			return nil
 		case err != nil || m.cost > last.cost && m.change() > last.change():
 			s.correction = s.correction.towards(last.assumed, 0.5)
 			continue

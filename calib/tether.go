@@ -36,3 +36,10 @@ func (s *stage) gapSlope(from, to *measurement) float64 {
 	}
 	return floats.Norm(change, 2) / distance
 }
+
+// levelled reports whether a refit neither promised nor brought a gain that matters, and ended as
+// well as any. Along a level valley the correction can go on changing long after that.
+func (s *stage) levelled(from, to, best *measurement) bool {
+	const share = 4e-3 // of the cost, and so 0.2% of the error
+	return max(from.cost, to.cost) <= (1+share)*min(best.cost, to.cost, s.last.Cost)
+}

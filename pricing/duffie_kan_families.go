@@ -99,7 +99,8 @@ func a13() *Model {
 	f.fit("f", "short rate at X = 0", 0.03, Range{-1, 1})
 	f.fit("a[0][0]", "minus the mean reversion of the variance factor", -0.3, Range{-5, 0})
 	f.fit("b[0]", "its mean reversion times its long-run level", 0.3*level, Range{0, 0.5})
-	f.fit("sigma[0][0]", "its volatility, over its square root", 0.04, Range{1e-4, 0.3})
+	// The bound is a vol of 150%. Past it the search's formulas stray further than the correction can mend.
+	f.fit("sigma[0][0]", "its volatility, over its square root", 0.04, Range{1e-4, 0.15})
 	f.fit("a[1][0]", "pull of the variance factor on the slow factor", 0, Range{-10, 10})
 	f.fit("a[1][1]", "minus the mean reversion of the slow factor", -0.05, Range{-5, 0.1})
 	f.fit("a[2][2]", "minus the mean reversion of the fast factor", -1, Range{-20, 0})
