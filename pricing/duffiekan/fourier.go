@@ -59,7 +59,7 @@ func (f *fourier) price(ctx context.Context, b *bonds, c *claim, pay *payoff, re
 		for j, term := range terms[1:] {
 			alternating += term * float64(1-2*(j%2))
 		}
-		aliasing := math.Pow(alternating/region.size, 2)
+		aliasing := alternating * alternating / (region.size * region.size)
 		if aliasing <= max(accuracy, truncation) || len(terms) > maxNodes {
 			return floats.Sum(terms), aliasing + truncation, nil
 		}
