@@ -207,6 +207,9 @@ func (r *run) begin(ctx context.Context, it *item) (t task, err error) {
 }
 
 func (r *run) newJob(ctx context.Context, it *item) (*Job, error) {
+	if it.fault != nil {
+		return nil, it.fault
+	}
 	if len(it.paths) == 0 {
 		return nil, badInput(r.In, "the name has no quote file", `fill in its cell under "quotes"`)
 	}

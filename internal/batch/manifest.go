@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/calibrate/calibrate/marketdata/load"
 )
@@ -30,8 +32,13 @@ func readManifest(ctx context.Context, path string, flags []string) (p plan, err
 	if err := checkHeader(path, header, flags); err != nil {
 		return p, err
 	}
-	for _, row := range table.Cells {
-		if it := readRow(header, row, filepath.Dir(path)); it.name == everyName {
+	for i, row := range table.Cells {
+		fault := respell(table, header, i)
+		it := readRow(header, row, filepath.Dir(path))
+		if it.fault = fault; it.name == everyName {
+			if fault != nil {
+				return p, fault
+			}
 			p.shared.paths, p.shared.cells = append(p.shared.paths, it.paths...), append(p.shared.cells, it.cells...)
 		} else {
 			p.items = append(p.items, it)
@@ -53,6 +60,28 @@ func checkHeader(path string, header, flags []string) error {
 		}
 		if title != "name" && !slices.Contains(flags, strings.TrimPrefix(title, "-")) {
 			return badInput(path, fmt.Sprintf("unknown column %q", title), `use name, quotes, note and the fit's flags, which "calibrate help" lists`)
+		}
+	}
+	return nil
+}
+
+// respell writes a row's numbers and dates as flags take them, however the spreadsheet saved them.
+func respell(table *load.Rows, header []string, row int) error {
+	for col, text := range table.Cells[row] {
+		switch title := strings.TrimPrefix(header[col], "-"); {
+		case text == "" || slices.Contains([]string{"", "name", "quotes", "note", "start"}, title):
+		case title == "asof" || title == "expiry":
+			day, err := table.Date(row, col)
+			if err != nil {
+				return err
+			}
+			table.Cells[row][col] = day.Format(time.DateOnly)
+		case table.IsNumber(row, col) && strings.ContainsAny(text, ".,' ") && !strings.HasSuffix(strings.ToLower(text), "bp"):
+			value, err := table.Number(row, col)
+			if err != nil {
+				return err
+			}
+			table.Cells[row][col] = strconv.FormatFloat(value, 'f', -1, 64)
 		}
 	}
 	return nil

@@ -25,6 +25,7 @@ type item struct {
 	name  string
 	paths []string // each as for load.Open
 	cells []Cell
+	fault error // in its row of the manifest
 	err   error // why the name cannot have a result file
 }
 

@@ -130,7 +130,8 @@ func (t *table) assignSides() {
 			sides = [2]role{rolePut, roleCall}
 		}
 	}
-	if !t.has(roleStrike, roleCall, roleSymbol) || t.has(roleType) {
+	isPaired := func(r role) bool { return len(t.twins(t.find(r))) == 2 }
+	if !t.has(roleStrike, roleCall, roleSymbol) || t.has(roleType) || !slices.ContainsFunc([]role{roleBid, rolePrice, roleLast, roleVol}, isPaired) {
 		return
 	}
 	for _, c := range t.columns {

@@ -40,9 +40,9 @@ func (t *table) readOptions() {
 	if t.has(roleCall) && t.has(rolePut) || slices.ContainsFunc(t.columns, func(c *column) bool { return c.side != "" }) {
 		sides = []role{roleCall, rolePut}
 	}
-	t.lenient = t.symbolColumn("") != nil || t.isOptionMetrics() || t.has(roleLast, roleVolume) || len(sides) == 2 && t.has(roleBid)
+	vendor := t.symbolColumn("") != nil || t.isOptionMetrics() || t.isCrypto()
+	t.lenient = vendor || t.has(roleLast, roleVolume) || len(sides) == 2 && t.has(roleBid)
 	quoted, from := false, len(t.vols[""])
-	download := len(sides) == 2 || t.symbolColumn("") != nil || t.isOptionMetrics()
 	for _, side := range sides {
 		o := t.optionRows(side)
 		if o.vol == nil && o.bidVol == nil && o.price == nil && o.bid == nil {
@@ -60,7 +60,7 @@ func (t *table) readOptions() {
 	if !quoted {
 		t.explainColumns()
 	}
-	if download {
+	if vendor || len(sides) == 2 {
 		t.dropVolsInTheMoney(from)
 	}
 }
@@ -211,7 +211,7 @@ func (o *optionRows) settleStrikes() {
 		if n := len(header); n > 1 && header[n-1] == "k" && (header[n-2] == "s" || header[n-2] == "f") {
 			o.inverse, header[n-2], header[n-1] = true, "k", header[n-2]
 		}
-		if o.base = o.moneynessBase(header, o.carry.forward != nil); size > 5 {
+		if o.base = o.moneynessBase(header, o.logs || o.market.Spot == 0 && o.carry.forward != nil); size > 5 {
 			o.setUnit("moneyness values", cell.Percent, o.strike)
 		}
 	case level > 0 && size > 100*level && (o.isOptionMetrics() || o.hasHeader("strikeprice") && o.has(roleBid)),

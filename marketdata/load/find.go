@@ -10,10 +10,14 @@ import (
 )
 
 // The search for headers gives up after this many rows that belong to no table, and this many tables.
+// A wide row counts as several.
 const (
-	maxLooseRows = 500
-	maxTables    = 1000
+	maxLooseRows  = 500
+	looseRowCells = 64
+	maxTables     = 1000
 )
+
+const maxTableColumns = 2048
 
 // titleRows is how far above a header its title may stand.
 const titleRows = 6
@@ -70,7 +74,7 @@ func (p *page) scan() (tables []*table, loose []int) {
 	lastData, idle := -1, 0
 	for i := 0; i < len(p.Rows) && idle < maxLooseRows && p.err == nil; i++ {
 		if free := p.unclaimed(i, open); free != nil {
-			loose, idle = append(loose, i), idle+1
+			loose, idle = append(loose, i), idle+1+len(free)/looseRowCells
 			for _, t := range p.headersIn(i, free, lastData) {
 				if slices.ContainsFunc(open, t.isSecondHeaderOf) {
 					continue
@@ -88,8 +92,8 @@ func (p *page) scan() (tables []*table, loose []int) {
 			p.fail(p.Place(), fmt.Sprintf("the sheet is over the limit of %d tables", maxTables), "keep one header above all the rows")
 		}
 	}
-	if idle == maxLooseRows && len(tables) > 0 {
-		p.failAt(loose[len(loose)-1], 0, fmt.Sprintf("%d rows in a row belong to no table", maxLooseRows), "remove them, or give them a header")
+	if idle >= maxLooseRows && len(tables) > 0 {
+		p.failAt(loose[len(loose)-1], 0, "the rows down to here belong to no table", "remove them, or give them a header")
 	}
 	return p.settle(tables), loose
 }
@@ -189,7 +193,7 @@ func (p *page) below(row, n int) (rows []int) {
 
 // tableOf returns the table with these header cells, or nil if they head none.
 func (p *page) tableOf(row int, columns []*column, lastData int, shared bool) *table {
-	if len(columns) < 2 {
+	if len(columns) < 2 || len(columns) > maxTableColumns {
 		return nil
 	}
 	t := &table{page: p, header: row, columns: columns, rows: p.below(row, 3), caption: strings.ToLower(p.Name)}

@@ -5,6 +5,7 @@
 package load
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -38,14 +39,16 @@ func Open(path string) (File, error) {
 		}
 		defer in.Close() //nolint:errcheck // only read
 	}
+	var data bytes.Buffer
 	if info, err := in.Stat(); err == nil && info.Size() > sheet.MaxBytes {
 		return File{}, sheet.TooLarge(file.Name)
+	} else if err == nil {
+		data.Grow(int(info.Size()) + bytes.MinRead)
 	}
-	data, err := io.ReadAll(io.LimitReader(in, sheet.MaxBytes+1))
-	if err != nil {
+	if _, err := data.ReadFrom(io.LimitReader(in, sheet.MaxBytes+1)); err != nil {
 		return File{}, openError(file.Name, err)
 	}
-	file.Data = data
+	file.Data = data.Bytes()
 	return file, nil
 }
 

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
 )
 
@@ -188,8 +190,10 @@ func (t *table) pickName() {
 	}
 }
 
-// plainName leaves out case, and the signs that vendors put before an index.
-func plainName(text string) string { return strings.ToLower(strings.TrimLeft(text, "^$._")) }
+// plainName leaves out case, the ways to encode an accent, and the signs that vendors put before an index.
+func plainName(text string) string {
+	return norm.NFC.String(strings.ToLower(strings.TrimLeft(text, "^$._")))
+}
 
 // underlying is a symbol's root without the marks of weekly, quarterly, mini and adjusted contracts.
 func underlying(text string) string {

@@ -17,7 +17,7 @@ func (r *reader) checkConflicts() {
 	})
 	if first == "" {
 		first, second = conflict(m.DefaultSwaps, func(s marketdata.DefaultSwap) (marketdata.DefaultSwap, string, float64) {
-			return marketdata.DefaultSwap{Maturity: s.Maturity, Trigger: s.Trigger, Recovery: s.Recovery, Frequency: s.Frequency}, s.Source, s.SpreadBP
+			return marketdata.DefaultSwap{Maturity: s.Maturity, Trigger: s.Trigger}, s.Source, s.SpreadBP
 		})
 	}
 	if first != "" && !r.allTidy() {
@@ -38,7 +38,7 @@ func (r *reader) checkConflicts() {
 func (r *reader) allTidy() bool {
 	for _, t := range r.tables {
 		for _, c := range t.columns {
-			if t.layout.quotes != nil && (t.axis != nil || c.role == "" && c.text != "") {
+			if t.layout.quotes != nil && (t.axis != nil || c.role == "" && c.text != "" && c.text != "source") {
 				return false
 			}
 		}

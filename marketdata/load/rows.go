@@ -2,8 +2,10 @@ package load
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
@@ -105,6 +107,26 @@ func (r *Rows) Number(row, col int) (float64, error) {
 	}
 	return unit.Decimal(value), nil
 }
+
+// Date reads a cell of Cells as a day, in any spelling or as a spreadsheet's serial number.
+func (r *Rows) Date(row, col int) (time.Time, error) {
+	text := r.Cells[row][col]
+	value, _, _ := cell.Number(text, r.sheet.Mark)
+	if day, ok := cell.Serial(value, r.sheet.Date1904); ok {
+		return day, nil
+	}
+	date, err := cell.ParseDate(text, "")
+	if errors.Is(err, cell.ErrOrder) {
+		date, err = cell.ParseDate(text, r.sheet.DateOrder())
+	}
+	if err != nil || date.MonthOnly {
+		return time.Time{}, r.fault(row, col, fmt.Sprintf("the %s %.40q is not one clear date", r.Header[col], text), "write it as YYYY-MM-DD")
+	}
+	return date.Time, nil
+}
+
+// IsNumber reports whether a cell of Cells is a number under either decimal mark.
+func (r *Rows) IsNumber(row, col int) bool { return cell.IsNumber(r.Cells[row][col]) }
 
 // Years reads a cell of Cells as a time: a number of years, or a tenor such as 6M.
 func (r *Rows) Years(row, col int) (float64, error) {

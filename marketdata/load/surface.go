@@ -102,7 +102,7 @@ func (t *table) surfaceStrikes() (strikes []float64, base Moneyness) {
 	if !relative {
 		return strikes, ""
 	}
-	return strikes, t.moneynessBase(t.title, t.has(roleForward))
+	return strikes, t.moneynessBase(t.title, t.market.Spot == 0 && t.has(roleForward))
 }
 
 // moneynessUnit reports whether the headers are relative to the money, and their unit if they state none.
@@ -170,7 +170,7 @@ func (t *table) learnSpot(strikes, moneyness []float64) {
 }
 
 // moneynessBase decides what moneyness is a share of, from the options or the words around it.
-func (t *table) moneynessBase(text []string, hasForwards bool) Moneyness {
+func (t *table) moneynessBase(text []string, likelyForward bool) Moneyness {
 	for i := range text {
 		next := text[min(i+1, len(text)-1)]
 		switch said := text[i] + " " + next; {
@@ -185,7 +185,7 @@ func (t *table) moneynessBase(text []string, hasForwards bool) Moneyness {
 		return t.options.Moneyness
 	}
 	base := OfSpot
-	if t.market.Spot == 0 && (hasForwards || t.forwards != nil) {
+	if likelyForward || t.market.Spot == 0 && t.forwards != nil {
 		base = OfForward
 	}
 	t.warn("%s does not say what its moneyness is a share of; it is read as strike over %s (-moneyness).", t.prefix, base)

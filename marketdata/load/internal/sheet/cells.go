@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -17,6 +18,11 @@ import (
 // walk calls start for each element of a part, and end with the text that the element holds.
 // Phonetic readings are left out.
 func (w *workbook) walk(ctx context.Context, part []byte, start func(xml.StartElement), end func(name string, text []byte) error) error {
+	for rest := part; len(rest) > maxLine; rest = rest[maxLine/2:] {
+		if bytes.IndexByte(rest[:maxLine], '<') < 0 {
+			return overLimit(w.name, fmt.Sprintf("%d MB in a cell", maxLine>>20))
+		}
+	}
 	decoder := xml.NewDecoder(bytes.NewReader(part))
 	decoder.CharsetReader = w.CharsetReader
 	var text []byte
@@ -55,6 +61,9 @@ func (w *workbook) readTexts(ctx context.Context, part []byte) error {
 			runs = append(runs, text...)
 		} else if name == "si" {
 			w.texts, runs = append(w.texts, tidy(string(runs))), runs[:0]
+		}
+		if len(w.texts) > maxWorkbookCells {
+			return w.tooManyCells()
 		}
 		return nil
 	})

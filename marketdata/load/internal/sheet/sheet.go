@@ -20,10 +20,12 @@ import (
 const (
 	MaxBytes         = 128 << 20
 	maxUnzipped      = 100 << 20
+	maxPart          = 16 << 20 // bytes of each part that excelize decodes whole
 	maxRows          = 1 << 20
 	MaxCells         = 25_000_000
 	maxWorkbookCells = 4_000_000
 	maxColumns       = 1 << 14
+	maxLine          = 1 << 20 // bytes of a line of text, or of an element of a workbook
 )
 
 // NoValue stands in a cell whose formula was saved without its result.

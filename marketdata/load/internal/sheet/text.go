@@ -30,6 +30,8 @@ func readText(ctx context.Context, file string, data []byte) (*Sheet, error) {
 		switch lines, cells = lines+1, cells+columns; {
 		case lines > maxRows:
 			return nil, overLimit(file, fmt.Sprintf("%d rows", maxRows))
+		case len(line) > maxLine:
+			return nil, overLimit(file, fmt.Sprintf("%d MB in a line", maxLine>>20))
 		case columns > maxColumns:
 			return nil, overLimit(file, fmt.Sprintf("%d columns", maxColumns))
 		case cells > MaxCells:

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -136,7 +137,11 @@ func checkArchive(file string, data []byte) error {
 		if size += min(part.UncompressedSize64, maxUnzipped+1); size > maxUnzipped {
 			return overLimit(file, fmt.Sprintf("%d MB unzipped", maxUnzipped>>20))
 		}
-		isWorkbook = isWorkbook || strings.HasSuffix(strings.ToLower(part.Name), "workbook.xml")
+		name := strings.ToLower(path.Base(part.Name))
+		if slices.Contains([]string{"styles.xml", "workbook.xml", "theme1.xml", "calcchain.xml", "workbook.xml.rels"}, name) && part.UncompressedSize64 > maxPart {
+			return overLimit(file, fmt.Sprintf("%d MB for its %s", maxPart>>20, name))
+		}
+		isWorkbook = isWorkbook || name == "workbook.xml"
 	}
 	if !isWorkbook {
 		return fail(file, "this zip archive is not an .xlsx workbook", "unpack it, or save it as .xlsx or CSV")
