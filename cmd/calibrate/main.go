@@ -18,6 +18,7 @@ import (
 	"strings"
 	"syscall"
 
+	_ "github.com/calibrate/calibrate/internal/hugeheap" // fewer page faults
 	"github.com/calibrate/calibrate/internal/report"
 	"github.com/calibrate/calibrate/marketdata"
 )
