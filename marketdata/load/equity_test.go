@@ -101,26 +101,20 @@ func tidyLayouts() map[string]layoutCase {
 			"${expiry:2 Jan 2006},${forward}", ",${vol*100}")},
 		"grid with tenors and dates": {asOf, 0, byExpiry("Expiry,Exp Date,ImpFwd"+across(",${strike*0.02}%")+"\n,,"+across(",${strike}"),
 			"1M,${expiry:2 Jan 2006},${forward}", ",${vol*100}")},
-		"grid of prices": {carry, 0, byExpiry("Put prices\nT"+across(",${strike}"), "${t}", ",${p.price}")},
-		"grid on its side": {asOf + carry, 0, "Strike,2026-04-17,2026-06-19,2026-12-18,2027-12-17\n" + func() (text string) {
-			for _, strike := range strikes() {
-				text += twin{strike: strike}.fill("${strike}")
-				for _, expiry := range expiries() {
-					text += twin{expiry: expiry, strike: strike}.fill(",${vol}")
-				}
-				text += "\n"
-			}
-			return text
-		}()},
+		"grid of prices":   {carry, 0, byExpiry("Put prices\nT"+across(",${strike}"), "${t}", ",${p.price}")},
+		"grid on its side": {asOf + carry, 0, onItsSide("Strike", ",${expiry:2006-01-02}", "${strike}")},
 	}
 }
 
 func TestEquityLayouts(t *testing.T) {
-	for _, layouts := range []map[string]layoutCase{chainLayouts(), tidyLayouts()} {
+	for _, layouts := range []map[string]layoutCase{chainLayouts(), tidyLayouts(), vendorLayouts()} {
 		for name, c := range layouts {
 			t.Run(name, func(t *testing.T) {
 				m := mustRead(t, c.flags, "quotes.csv", c.text)
 				wantSurface(t, m)
+				if name != "a table for each expiry" { // whose titles and headers are no quotes
+					wantEveryLine(t, m, c.text)
+				}
 				if quotes := droppedQuotes(m); quotes != c.dropped {
 					t.Errorf("%d quotes dropped, want %d", quotes, c.dropped)
 				}

@@ -35,6 +35,7 @@ func isFact(r role) bool { return r == roleDate || r == roleSpot || r == roleRat
 
 // learn keeps the fact of the highest standing. Market sheets must agree.
 func (r *reader) learn(what role, f fact) {
+	r.learnt++
 	switch old := r.facts[what]; {
 	case f.standing > old.standing:
 		r.facts[what] = f
@@ -52,15 +53,28 @@ func (p *page) readFacts(tables []*table, loose []int) bool {
 	if len(tables) == 0 && p.readMarketSheet(loose) {
 		return true
 	}
+	if len(tables) == 0 {
+		return false
+	}
 	for _, row := range loose {
+		learnt, numbers, texts := p.learnt, []int(nil), 0
 		for col, text := range p.Rows[row] {
 			inTable := slices.ContainsFunc(tables, func(t *table) bool {
 				_, isData := slices.BinarySearch(t.rows, row)
 				return t.turned || t.spans(col) && (row == t.header || isData)
 			})
-			if text != "" && len(tables) > 0 && (!inTable || tables[0].turned && row < tables[0].left()) {
-				p.readTitleCell(row, col, tables[0])
+			if text == "" || inTable && (!tables[0].turned || row >= tables[0].left()) {
+				continue
 			}
+			if p.readTitleCell(row, col, tables[0]); cell.IsNumber(text) {
+				numbers = append(numbers, col)
+			} else {
+				texts++
+			}
+		}
+		if len(numbers) > max(texts, 1) && p.learnt == learnt {
+			p.warn("%s has rows of numbers outside its tables, which are not read.", p.prefix)
+			p.dropFor(p.ref(p.prefix, row, numbers[0]), "outside any table")
 		}
 	}
 	return false

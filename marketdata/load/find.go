@@ -37,7 +37,7 @@ func (r *reader) findTables() {
 			unread = append(unread, p)
 		}
 	}
-	slices.SortStableFunc(unread, func(p, q *page) int { return q.numbers() - p.numbers() })
+	slices.SortStableFunc(unread, func(p, q *page) int { return q.promise() - p.promise() })
 	for _, p := range unread {
 		hasQuotes := slices.ContainsFunc(r.tables, func(t *table) bool { return t.File == p.File && (t.layout.quotes != nil || !p.nearMiss()) })
 		switch numbers := p.numbers(); {
@@ -50,6 +50,14 @@ func (r *reader) findTables() {
 	if len(r.pages) == 0 || len(r.tables)+len(r.facts) == 0 {
 		r.fail(r.market.Inputs[0].Name, "there is no visible sheet with a table", "pick a sheet with FILE#Sheet")
 	}
+}
+
+// promise ranks the pages that gave no table by how much they look like one.
+func (p *page) promise() int {
+	if p.empty != nil {
+		return 2*p.numbers() + 1
+	}
+	return 2 * p.numbers()
 }
 
 // numbers counts the numbers at the top of the page.
@@ -76,7 +84,7 @@ func (p *page) scan() (tables []*table, loose []int) {
 		if free := p.unclaimed(i, open); free != nil {
 			loose, idle = append(loose, i), idle+1+len(free)/looseRowCells
 			for _, t := range p.headersIn(i, free, lastData) {
-				if slices.ContainsFunc(open, t.isSecondHeaderOf) {
+				if slices.ContainsFunc(open, t.isSecondHeaderOf) || slices.ContainsFunc(open, t.isRowOf) {
 					continue
 				}
 				open = slices.DeleteFunc(open, t.overlaps)
@@ -122,6 +130,25 @@ func (t *table) overlaps(u *table) bool { return t.left() <= u.right() && u.left
 // isSecondHeaderOf reports whether this header only restates the axis of the grid just above it.
 func (t *table) isSecondHeaderOf(u *table) bool {
 	return t.axis != nil && len(u.axis) >= len(t.axis) && len(u.rows) == 0 && t.overlaps(u) && !t.timesAcross() && !u.timesAcross()
+}
+
+// isRowOf reports whether this header of a grid is only a row of another table, which lacks its time or
+// is a total.
+func (t *table) isRowOf(u *table) bool {
+	if t.axis == nil || !t.overlaps(u) {
+		return false
+	}
+	last, key := u.header, t.text(t.header, u.key)
+	if len(u.rows) > 0 {
+		last = u.rows[len(u.rows)-1]
+	}
+	follows := u.key != nil && last == t.header-1 && (u.axis == nil || len(u.rows) > 0)
+	return isTotal(key) || follows && (cell.Missing(key) || key[0] == '#') && cell.IsNumber(t.text(t.header, u.probe))
+}
+
+func isTotal(text string) bool {
+	w := words(text)
+	return len(w) > 0 && slices.Contains([]string{"total", "totals", "sum", "average", "mean", "count"}, w[0])
 }
 
 // claims reports whether a row has a time or a symbol where the table keeps them.
@@ -270,10 +297,8 @@ func (t *table) isNote(filled []string) bool {
 	if first[0] == '#' && (len(filled) == 1 || strings.HasPrefix(first, "# ")) {
 		return true
 	}
-	for _, text := range [...]string{first, filled[len(filled)-1]} {
-		if w := words(text); len(w) > 0 && slices.Contains([]string{"total", "totals", "sum", "average", "mean", "count"}, w[0]) {
-			return true
-		}
+	if isTotal(first) || isTotal(filled[len(filled)-1]) {
+		return true
 	}
 	if len(filled) == 1 && len(t.columns) > 2 && first != sheet.NoValue && !cell.IsNumber(first) {
 		return true

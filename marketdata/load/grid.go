@@ -99,6 +99,9 @@ func (t *table) isGrid() bool {
 func (t *table) numbersUnder(axis []label) bool {
 	numbers, others := 0, 0
 	for _, row := range t.rows {
+		if numbers > 0 && !slices.ContainsFunc(t.Rows[row], cell.IsNumber) { // the next table starts
+			break
+		}
 		for _, l := range axis {
 			if text := t.text(row, l.column); cell.IsNumber(text) || strings.HasPrefix(text, "#") {
 				numbers++

@@ -22,6 +22,7 @@ type reader struct {
 	pages   []*page
 	tables  []*table
 	facts   map[role]fact
+	learnt  int // the facts met so far, whatever their standing
 
 	curveFrom *table                       // that gave the curve
 	forwards  *marketdata.Forwards         // from a table of forwards

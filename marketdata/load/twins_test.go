@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/xuri/excelize/v2"
+	"pgregory.net/rapid"
 
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load"
@@ -206,7 +207,7 @@ func workbook(t testing.TB, namesAndText ...string) string {
 }
 
 // wantSurface checks that a market holds the whole synthetic surface.
-func wantSurface(t *testing.T, m *marketdata.Market) {
+func wantSurface(t rapid.TB, m *marketdata.Market) {
 	t.Helper()
 	if len(m.Options) != twinQuotes {
 		t.Fatalf("%d options, dropped %v", len(m.Options), marketdata.CountReasons(m.Dropped))
