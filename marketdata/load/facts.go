@@ -72,7 +72,8 @@ func (p *page) readFacts(tables []*table, loose []int) bool {
 				texts++
 			}
 		}
-		if len(numbers) > max(texts, 1) && p.learnt == learnt {
+		isNote := slices.ContainsFunc(tables, func(t *table) bool { _, found := slices.BinarySearch(t.notes, row); return found })
+		if len(numbers) > max(texts, 1) && p.learnt == learnt && !isNote {
 			p.warn("%s has rows of numbers outside its tables, which are not read.", p.prefix)
 			p.dropFor(p.ref(p.prefix, row, numbers[0]), "outside any table")
 		}
