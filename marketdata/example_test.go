@@ -22,3 +22,12 @@ func ExampleMarket_Clean() {
 	fmt.Printf("forward %.2f; dropped %s\n", clean.Options[0].Forward, clean.Dropped[0].Source)
 	// Output: forward 102.02; dropped far
 }
+
+func ExampleBootstrap() {
+	curve, err := marketdata.Bootstrap([]marketdata.ParRate{{Maturity: 1, Rate: 0.03}, {Maturity: 2, Rate: 0.04}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f %.4f\n", curve.Discount(1), curve.Discount(2))
+	// Output: 0.9709 0.9242
+}

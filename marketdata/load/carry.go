@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/calibrate/calibrate/marketdata"
@@ -20,7 +21,7 @@ func (t *table) carryColumns() carryColumns {
 		c.discount, c.rate = nil, nil
 		t.assume("-rate replaces its rates and discounts.")
 	}
-	if t.options.Div != nil {
+	if t.options.Div != nil || c.forward != nil && !slices.ContainsFunc(t.rows, func(row int) bool { return cell.Missing(t.text(row, c.forward)) }) {
 		c.div, c.repo = nil, nil
 	}
 	if spots := t.sizes(c.spot); len(spots) == 0 || spots[len(spots)-1] < 1.005*spots[0] || t.facts[roleSpot].standing != inColumn {
@@ -34,7 +35,7 @@ func (t *table) carryColumns() carryColumns {
 	} else if c.forward != nil && (t.options.Spot != nil || t.options.Div != nil) {
 		t.assume("its forwards stand; only a spot, a rate and -div together replace them.")
 	}
-	if t.typical(c.div) > maxDecimalRate && t.hasHeader("dividend", "dividends") && strings.HasPrefix(strings.ToLower(c.div.text), "dividend") {
+	if t.typical(c.div) > maxDecimalRate && strings.EqualFold(strings.TrimRight(c.div.text, "sS"), "dividend") {
 		t.failAt(t.header, c.div.index, "the dividends could be cash or a yield in per cent", "add (%) to the header of a yield; for cash, give a forward column")
 	}
 	t.settleRateUnit(c.rate)

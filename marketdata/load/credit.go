@@ -74,6 +74,10 @@ func (t *table) readNamesAcross() {
 // chooseColumn returns the column of the name asked for, or nil, and drops those of the other names.
 func (t *table) chooseColumn() *column {
 	columns := t.nameColumns()
+	if len(columns) == 0 {
+		t.explainColumns()
+		return nil
+	}
 	names := make([]string, len(columns))
 	for i, c := range columns {
 		names[i] = plainName(c.text)

@@ -150,7 +150,12 @@ type strikeColumns struct {
 }
 
 func (t *table) strikeColumns() strikeColumns {
-	s := strikeColumns{t, t.find(roleStrike), t.find(roleOffset, roleSpread, roleMoneyness), t.captionOffset()}
+	s := strikeColumns{t, t.find(roleStrike), t.find(roleOffset), t.captionOffset()}
+	other := t.find(roleSpread, roleMoneyness)
+	isNegative := func(row int) bool { value, _, _ := cell.Number(t.text(row, other), t.Mark); return value < 0 }
+	if s.offset == nil && slices.ContainsFunc(t.rows, isNegative) { // as only a distance from the money can be
+		s.offset = other
+	}
 	var values []float64
 	for _, row := range t.rows {
 		if value, unit, err := cell.Number(t.text(row, s.strike), t.Mark); err == nil {

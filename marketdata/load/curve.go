@@ -48,6 +48,10 @@ type pillar struct {
 // conventions wins.
 func (t *table) readCurveDown() {
 	when := t.timeColumn(roleMaturity, roleExpiry, roleTenor, roleTime)
+	if when == nil {
+		t.explainColumns()
+		return
+	}
 	if forward := t.find(roleForward); forward != nil && t.typical(forward) > 20 || forward != nil && !t.has(roleDiscount, roleZero, rolePar, roleRate) {
 		t.readForwards(when, forward)
 	}

@@ -37,7 +37,7 @@ func Open(path string) (File, error) {
 		if in, err = os.Open(file.Name); err != nil {
 			return File{}, openError(file.Name, err)
 		}
-		defer in.Close() //nolint:errcheck // only read
+		defer in.Close()
 	}
 	var data bytes.Buffer
 	if info, err := in.Stat(); err == nil && info.Size() > sheet.MaxBytes {

@@ -157,7 +157,7 @@ func (t *table) pickLatest() {
 func (t *table) pickCurve() {
 	isWanted := func(text string) bool { return text != "" && plainName(text) == plainName(t.options.Name) }
 	for _, c := range t.columns {
-		if t.layout.quotes == nil && slices.ContainsFunc(t.rows, func(row int) bool { return isWanted(t.text(row, c)) }) {
+		if t.layout.quotes == nil && !cell.IsNumber(t.sample(c)) && slices.ContainsFunc(t.rows, func(row int) bool { return isWanted(t.text(row, c)) }) {
 			t.keepRows(c, "another name", isWanted)
 			return
 		}

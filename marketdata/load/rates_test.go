@@ -104,6 +104,8 @@ func rateOptionLayouts() map[string]rateOptionCase {
 		"expiry written once":      {"-vol-type black", 6, smile, "Expiry,Tenor,-50,0,50\n1Y,2Y,31,23,22\n,5Y,31,22.5,21\n"},
 		"a matrix for each offset": {"-vol-type black", 4, smile, "ATM\nExpiry,1Y,5Y\n1Y,24,22.5\n\nATM+50bp\nExpiry,1Y,5Y\n1Y,22,21\n"},
 		"offsets down":             {"-vol-type black", 4, smile, "Strike,Expiry,1Y,5Y\n-50,1Y,33,31\n50,1Y,22,21\n"},
+		"spread as the offset":     {"", 2, smile, "Expiry,Tenor,Spread,Black vol\n1Y,5Y,-50,31\n1Y,5Y,50,21\n"},
+		"spread of bid and ask":    {"", 1, atm, "expiry,tenor,normal_vol,spread\n0.5,5,0.009,0.0002\n"},
 		"offsets as text":          {"", 2, smile, "Expiry,Tenor,Strike,Black vol\n1Y,5Y,ATM,22\n1Y,5Y,ATM+50,21\n"},
 		"strikes under vols":       {"-vol-type normal", 2, atm, "Expiry,1Y,5Y\n6M,82,90\n\nATM strikes\nExpiry,1Y,5Y\n6M,3.5,3.6\n"},
 		"short times across":       {"-vol-type normal", 4, atm, "Tenor,1M,6M\n1Y,78,95\n5Y,82,90\n"},

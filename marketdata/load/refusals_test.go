@@ -50,21 +50,22 @@ func TestAmbiguityNamesItsRemedy(t *testing.T) {
 func TestOtherKindsOfTableAreNotMisread(t *testing.T) {
 	const flat = "-rate 0.03"
 	wantRefusals(t, map[string]refusal{
-		"variances":       {carry, "not implied vols", "Total variance\nT,4500,5000\n1,0.05,0.04\n"},
-		"local vols":      {carry, "not implied vols", "Local volatility\nT,4500,5000\n1,0.25,0.2\n"},
-		"deltas":          {carry, "by delta", "Expiry,10DP,25DP,ATM,25DC,10DC\n1M,25,22,20,18,17\n"},
-		"deltas as days":  {carry, "by delta", "Tenor,10D,25D,50D,75D\n1M,25,22,20,18\n"},
-		"forward rates":   {"", "forward rates", "SOFR forward curve\nTenor,Rate\n1Y,4\n2Y,4.5\n"},
-		"fixings":         {asOf, "fixings", "Date,Rate\n2026-03-13,4\n2026-03-16,4\n2026-03-17,4\n"},
-		"daily vols":      {flat, "a day", "Normal vols (bp/day)\nExpiry,1Y,5Y\n1Y,5.5,5.1\n"},
-		"premiums":        {flat + " -vol-type normal", "not implied vols", "Straddle premium\nExpiry,1Y,5Y\n1Y,70,310\n"},
-		"spreads alone":   {flat + " -vol-type normal", "without the vols at the money", "Expiry,Tenor,-50,0,50\n1Y,5Y,45,0,44\n"},
-		"unknown strikes": {flat, "D3.*D2", "Expiry,Tenor,Skew,NormalVol\n1Y,5Y,-50,95\n1Y,5Y,0,90\n"},
-		"two tiers":       {flat, "another value", "tier,tenor,spread_bp,recovery\nSNR,5Y,120,0.4\nSUB,5Y,200,0.2\n"},
-		"upfronts":        {flat, "upfront", "Tenor,Upfront,Spread\n1Y,10,500\n5Y,25,500\n"},
-		"blocks":          {flat, "one name's quotes", "CDS maturity,Premium,CDS maturity,Premium\n1,900,1,50\n"},
-		"types exchanged": {asOf + " " + flat, "which are the calls", byOption("Expiry,Strike,put_call,Price", "${serial},${strike},${type:0/1},${price}")},
-		"strike's unit":   {carry, "near the forward", "expiry,strike,vol\n1,0.9,0.2\n1,1,0.2\n"},
+		"variances":         {carry, "not implied vols", "Total variance\nT,4500,5000\n1,0.05,0.04\n"},
+		"local vols":        {carry, "not implied vols", "Local volatility\nT,4500,5000\n1,0.25,0.2\n"},
+		"deltas":            {carry, "by delta", "Expiry,10DP,25DP,ATM,25DC,10DC\n1M,25,22,20,18,17\n"},
+		"deltas as days":    {carry, "by delta", "Tenor,10D,25D,50D,75D\n1M,25,22,20,18\n"},
+		"forward rates":     {"", "forward rates", "SOFR forward curve\nTenor,Rate\n1Y,4\n2Y,4.5\n"},
+		"symbols and rates": {"", "no maturity", "symbol,rate\nSYN260417C04500000,0.04\n"},
+		"fixings":           {asOf, "fixings", "Date,Rate\n2026-03-13,4\n2026-03-16,4\n2026-03-17,4\n"},
+		"daily vols":        {flat, "a day", "Normal vols (bp/day)\nExpiry,1Y,5Y\n1Y,5.5,5.1\n"},
+		"premiums":          {flat + " -vol-type normal", "not implied vols", "Straddle premium\nExpiry,1Y,5Y\n1Y,70,310\n"},
+		"spreads alone":     {flat + " -vol-type normal", "without the vols at the money", "Expiry,Tenor,-50,0,50\n1Y,5Y,45,0,44\n"},
+		"unknown strikes":   {flat, "D3.*D2", "Expiry,Tenor,Skew,NormalVol\n1Y,5Y,-50,95\n1Y,5Y,0,90\n"},
+		"two tiers":         {flat, "another value", "tier,tenor,spread_bp,recovery\nSNR,5Y,120,0.4\nSUB,5Y,200,0.2\n"},
+		"upfronts":          {flat, "upfront", "Tenor,Upfront,Spread\n1Y,10,500\n5Y,25,500\n"},
+		"blocks":            {flat, "one name's quotes", "CDS maturity,Premium,CDS maturity,Premium\n1,900,1,50\n"},
+		"types exchanged":   {asOf + " " + flat, "which are the calls", byOption("Expiry,Strike,put_call,Price", "${serial},${strike},${type:0/1},${price}")},
+		"strike's unit":     {carry, "near the forward", "expiry,strike,vol\n1,0.9,0.2\n1,1,0.2\n"},
 	})
 }
 

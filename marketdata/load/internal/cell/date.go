@@ -194,7 +194,7 @@ func monthNamed(token string) int {
 		"march mars märz mrz marzo", "april avril abril aprile", "may mai mayo maggio",
 		"june juin juni junio giugno", "july juillet juli julio luglio", "august août aout agosto",
 		"september septembre septiembre settembre", "october octobre oktober octubre ottobre",
-		"november novembre noviembre", "december décembre decembre dezember diciembre dicembre",
+		"november novembre noviembre", "december décembre decembre dezember diciembre dicembre", //nolint:misspell // French
 	}
 	for i, spellings := range names {
 		if token != "jui" && abbreviates(token, spellings) {

@@ -131,8 +131,9 @@ func (b builder) findDiscounts(expiries []*expiry) error {
 	if len(firm) == 0 && weightSum == 0 {
 		return missing[0].fail("there is no rate, and the calls and puts do not imply one", "give -rate, a curve or a discount column")
 	}
-	curve, err := marketdata.FlatCurve(rateSum/weightSum), error(nil)
+	curve := marketdata.FlatCurve(rateSum / weightSum)
 	if len(firm) > 0 {
+		var err error
 		if curve, err = marketdata.NewCurve(firm); err != nil {
 			return err
 		}

@@ -57,9 +57,10 @@ func (w *workbook) readTexts(ctx context.Context, part []byte) error {
 	}
 	var runs []byte
 	return w.walk(ctx, part, func(xml.StartElement) {}, func(name string, text []byte) error {
-		if name == "t" {
+		switch name {
+		case "t":
 			runs = append(runs, text...)
-		} else if name == "si" {
+		case "si":
 			w.texts, runs = append(w.texts, tidy(string(runs))), runs[:0]
 		}
 		if len(w.texts) > maxWorkbookCells {
