@@ -59,7 +59,9 @@ func (b *bench) run(ctx context.Context, names []string) (err error) {
 	defer os.RemoveAll(b.dir)
 	if b.binary == "" {
 		b.binary = filepath.Join(b.dir, "calibrate.exe") // Windows needs the extension; others do not mind
-		if _, err := output(exec.CommandContext(ctx, "go", "build", "-o", b.binary, "./cmd/calibrate")); err != nil {
+		build := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "./cmd/calibrate")
+		build.Env = append(os.Environ(), "CGO_ENABLED=0") // as in a release
+		if _, err := output(build); err != nil {
 			return err
 		}
 	}

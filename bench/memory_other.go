@@ -9,3 +9,5 @@ import (
 
 // peakMB is measured on Linux only.
 func peakMB(*os.ProcessState) float64 { return math.NaN() }
+
+func shrink() {}

@@ -5,6 +5,8 @@ import (
 	"runtime/debug"
 	"syscall"
 	"unsafe"
+
+	_ "github.com/calibrate/calibrate/internal/hugeheap/early" // for the inits before this one
 )
 
 const (
