@@ -42,10 +42,10 @@ func (b *bench) contest(ctx context.Context, title string, entrants ...entrant) 
 
 // takeTurns returns each entrant's median measurement.
 func takeTurns(ctx context.Context, turns int, entrants []entrant) ([]measurement, error) {
-	shrink()
 	runs := make([][]measurement, len(entrants))
 	for range turns {
 		for i, e := range entrants {
+			shrink()
 			m, err := e.measure(ctx)
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", e.name, err)

@@ -15,9 +15,11 @@ const maxResultBytes = 256 << 20
 
 // WriteJSON writes the result file. Nothing is written unless the whole result can be encoded.
 func (r *Result) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	data, err := json.MarshalIndent(r, "", "  ") // an Encoder's indenting copies a large result many times
+	if err == nil {
+		_, err = w.Write(append(data, '\n'))
+	}
+	return err
 }
 
 // ReadResult reads a result file, or just {"model": ..., "params": {...}}. A file that is neither,

@@ -87,10 +87,13 @@ func (f folder) read(name string) (*record, error) {
 }
 
 func (f folder) write(ctx context.Context, name string, r *record) error {
+	data, err := json.MarshalIndent(r, "", "  ")
+	if err != nil {
+		return err
+	}
 	return atomicfile.Write(ctx, f.path(name+resultExtension), func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(r)
+		_, err := w.Write(append(data, '\n'))
+		return err
 	})
 }
 
