@@ -18,8 +18,8 @@ import (
 	"strings"
 	"syscall"
 
-	_ "github.com/calibrate/calibrate/internal/hugeheap" // fewer page faults
 	"github.com/calibrate/calibrate/internal/report"
+	_ "github.com/calibrate/calibrate/internal/startup" // sets up the heap
 	"github.com/calibrate/calibrate/marketdata"
 )
 
@@ -72,7 +72,6 @@ func (c console) fail(err error) {
 }
 
 func main() {
-	fitAddressSpace()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal kills at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))

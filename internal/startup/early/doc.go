@@ -1,3 +1,3 @@
 // Package early puts the part of the heap that is already in use on huge pages. It stands apart from
-// hugeheap because its few imports let it run before nearly every other init.
+// startup because its few imports let it run before nearly every other init.
 package early
