@@ -16,8 +16,9 @@ import (
 
 const (
 	fewNames, manyNames = 1_000, 10_000
+	validatedNames      = 200
 	peerNames           = 25
-	batchRuns           = 3 // at most: each takes seconds
+	batchRuns           = 5 // at most: each takes seconds
 )
 
 // batches measures a batch's scaling, its speed against QuantLib and its memory, on names that are
@@ -27,7 +28,7 @@ func (b *bench) batches(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, n := range []int{fewNames, manyNames} {
+	for _, n := range []int{validatedNames, fewNames, manyNames} {
 		if err := writeNames(b.namesDir(n), n, fit.Quotes); err != nil {
 			return err
 		}
@@ -36,10 +37,11 @@ func (b *bench) batches(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	unchecked := []string{"-mc-paths=0"}
 	cases := []struct {
 		names, cores int
 		flags        []string
-	}{{fewNames, 1, []string{"-mc-paths=0"}}, {fewNames, 2, []string{"-mc-paths=0"}}, {manyNames, 2, []string{"-mc-paths=0"}}, {fewNames, 2, nil}}
+	}{{fewNames, 1, unchecked}, {fewNames, 2, unchecked}, {manyNames, 2, unchecked}, {validatedNames, 1, nil}, {validatedNames, 2, nil}}
 	var entrants []entrant
 	for _, c := range cases {
 		entrants = append(entrants, b.batch(c.names, c.cores, c.flags))
@@ -59,7 +61,7 @@ func (b *bench) batches(ctx context.Context) error {
 	}
 	fmt.Printf("Batches of variations of %s: median of %d\n", filepath.Base(b.surface), turns)
 	report.Table(os.Stdout, "lrrrr", rows)
-	fmt.Printf("  Throughput on two cores over one: %.2f\n", ours[0].seconds/ours[1].seconds)
+	fmt.Printf("  Throughput on two cores over one: %.2f, and %.2f without validation\n", ours[3].seconds/ours[4].seconds, ours[0].seconds/ours[1].seconds)
 	fmt.Printf("  Time for %d names over QuantLib's for %d: %.2f\n", fewNames, peerNames, ours[1].seconds/theirs)
 	fmt.Printf("  Peak memory at %d names over that at %d: %.2f\n", manyNames, fewNames, ours[2].peakMB/ours[1].peakMB)
 	return nil

@@ -21,7 +21,7 @@ import (
 )
 
 // Names under way at a time. Those beyond the cores wait for the disk, or for a queue.
-const localWindowPerCore, remoteWindow = 4, 1024
+const localWindowPerCore, remoteWindow = 16, 1024
 
 // Config describes a run.
 type Config struct {
