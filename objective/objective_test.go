@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/calibrate/calibrate/internal/property"
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/objective"
 	"github.com/calibrate/calibrate/pricing"
@@ -99,7 +100,7 @@ func TestJacobianMatchesCentralDifferences(t *testing.T) {
 }
 
 func TestCoordinatesRoundTripWithinTheBounds(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		lo := rapid.SampledFrom([]float64{math.Inf(-1), -1, 0, 1e-4}).Draw(t, "lo")
 		hi := rapid.SampledFrom([]float64{math.Inf(1), 0.999, 50}).Draw(t, "hi")
 		bounds := pricing.Range{Lo: lo, Hi: hi}
