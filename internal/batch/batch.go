@@ -155,7 +155,7 @@ func (r *run) fitAll(ctx context.Context) ([]row, error) {
 // fitOne brings a name's result up to date.
 func (r *run) fitOne(ctx context.Context, it *item) (row, error) {
 	if it.err != nil {
-		return failedRow(it.name, it.err.Error()), nil
+		return failedRow(it.name, it.err.Error()), nil //nolint:nilerr // it fails this name, and not the run
 	}
 	t, err := r.begin(ctx, it)
 	if err != nil {

@@ -91,7 +91,8 @@ func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), f
 func checkNames(items []item) {
 	taken := make(map[string]bool, len(items))
 	for i := range items {
-		it, cause := &items[i], ""
+		it := &items[i]
+		var cause string
 		switch folded := strings.ToLower(it.name); {
 		case it.name == "":
 			cause = "is empty"

@@ -98,7 +98,7 @@ func (r *round) minimise(ctx context.Context, method optimize.Method, gradient f
 		Grad: gradient,
 		Status: func() (optimize.Status, error) {
 			if ctx.Err() != nil || r.panics.Recovered() != nil {
-				return optimize.Failure, nil
+				return optimize.Failure, nil //nolint:nilerr // the caller reads the error itself
 			}
 			return optimize.NotTerminated, nil
 		},

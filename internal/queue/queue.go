@@ -76,7 +76,7 @@ func (q *Queue) migrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	defer turn.Close(ctx) //nolint:errcheck // the lock ends with the session in any case
+	defer turn.Close(ctx) // which releases the lock
 	if _, err := turn.Exec(ctx, "SELECT pg_advisory_lock($1)", migrationLock); err != nil {
 		return err
 	}

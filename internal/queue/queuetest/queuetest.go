@@ -37,7 +37,7 @@ func (db Database) Run(t *testing.T, sql string) int {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close(ctx) //nolint:errcheck // the statement is over
+	defer conn.Close(ctx)
 	tag, err := conn.Exec(ctx, sql)
 	if err != nil {
 		t.Fatal(err)
