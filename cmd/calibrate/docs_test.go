@@ -63,6 +63,7 @@ func TestCommandsOfTheManual(t *testing.T) {
 func TestLinksOfTheManual(t *testing.T) {
 	pages := manual(t)
 	for path, page := range pages {
+		page = regexp.MustCompile("(?ms)^```.*?^```").ReplaceAllString(page, "")
 		for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(page, -1) {
 			target := path
 			if link[1] != "" {
