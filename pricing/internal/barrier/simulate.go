@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/calibrate/calibrate/internal/sim"
 	"github.com/calibrate/calibrate/pricing/internal/mc"
 )
@@ -31,10 +33,12 @@ func (m Model) SimulateSmile(ctx context.Context, config sim.Config, expiry floa
 				logShare, logDiscount := exposure*(rate.noise[i]-exposure*expiry/2), -rate.integral[i]-convexity
 				shares[i], discounts[i] = math.Exp(logShare), math.Exp(logDiscount)
 				logRatios[i], deviations[i] = logShare-logDiscount, deviation
-				sums[shareOutput] += shares[i] - 1
 				sums[discountOutput] += discounts[i] - 1
 			}
 			law := sim.Exchange{Share: shares[:n], Discount: discounts[:n], LogRatio: logRatios[:n], Deviation: deviations[:n]}
+			if law.HeavyTailed = exposure*exposure*expiry > sim.HeavyLogVariance; !law.HeavyTailed {
+				sums[shareOutput] += floats.Sum(law.Share) - float64(n)
+			}
 			for k, strike := range strikes {
 				sums[k] += law.TimeValues(strike)
 			}

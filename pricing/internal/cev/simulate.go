@@ -65,6 +65,7 @@ func (p *plan) newSampler() sim.Sampler {
 		arena := vec.Arena(memory)
 		normal, logControl, logDiscount, control := arena.Take(n), arena.Take(n), arena.Take(n), arena.Take(n)
 		law := sim.Exchange{Share: arena.Take(n), Discount: arena.Take(n), LogRatio: arena.Take(n), Deviation: arena.Take(n)}
+		law.HeavyTailed = steps*p.deviation*p.deviation > sim.HeavyLogVariance
 		floats.AddConst(1, law.Share)
 		floats.AddConst(-steps*p.deviation*p.deviation/2, logControl)
 		floats.AddConst(-p.given/2, logDiscount)
@@ -79,7 +80,9 @@ func (p *plan) newSampler() sim.Sampler {
 		for i := range n {
 			law.Discount[i], control[i] = math.Exp(logDiscount[i]), math.Exp(logControl[i])
 			law.LogRatio[i] = math.Log(law.Share[i]) - logDiscount[i]
-			sums[2*len(p.strikes)] += law.Share[i] - law.Discount[i]
+		}
+		if !law.HeavyTailed {
+			sums[2*len(p.strikes)] += floats.Sum(law.Share) - floats.Sum(law.Discount)
 		}
 		p.addValues(sums, &law)
 		law.Share = control

@@ -56,14 +56,18 @@ func (p *paths) centreCross(mean float64) {
 }
 
 // addLeg adds sign times each strike's out-of-the-money price, and returns the total of the share
-// less the discount factor.
+// less the discount factor, where that can serve as a control.
 func (p *paths) addLeg(s *stop, sums []float64, sign float64, k legTerms) float64 {
 	k.martingale, k.explained, k.rest, k.cross = p.martingale, p.explained, p.rest, p.root
 	k.shareNoise, k.total, k.jumpLog, k.jumpVariance = p.shareNoise, p.total, p.jumpLog, p.jumpVariance
 	k.share, k.discount, k.logRatio, k.deviation = p.leg.Share, p.leg.Discount, p.leg.LogRatio, p.leg.Deviation
 	k.run(p.n)
+	p.leg.HeavyTailed = s.heavyTailed
 	for i, strike := range s.Strikes {
 		sums[i] += sign * p.leg.TimeValues(strike)
+	}
+	if s.heavyTailed {
+		return 0
 	}
 	return k.parity
 }

@@ -74,6 +74,8 @@ type stop struct {
 	step   int // the number of steps before it
 	output int // its first output
 
+	heavyTailed bool
+
 	meanRest     float64 // the expectation of the share's variance that the paths leave open
 	rateVariance float64 // of the twin's integral
 	gridVariance float64 // the same, as the steps sum it
@@ -84,18 +86,20 @@ type stop struct {
 func newPlan(m *Model, smiles []Smile, segments []segment, controlled bool) *plan {
 	p := &plan{Model: m, controlled: controlled}
 	var midpoints []float64
-	start, variance, rest := 0.0, m.V0, 0.0
+	start, variance, rest, total := 0.0, m.V0, 0.0, 0.0
 	for _, s := range segments {
 		piece, dt := m.pieceAt(start), (s.end-start)/float64(s.steps)
 		next := step{variance: cir.NewStep(m.variance(piece), dt), rate: cir.NewStep(m.Rates.process(), dt), rho: piece.Rho, dt: dt}
 		for i := range s.steps {
 			end, integral, unexplained := next.variance.Means(variance)
-			variance, rest = end, rest+integral-piece.Rho*piece.Rho*(integral-unexplained)
+			variance, total, rest = end, total+integral, rest+integral-piece.Rho*piece.Rho*(integral-unexplained)
 			p.steps, midpoints = append(p.steps, next), append(midpoints, start+(float64(i)+0.5)*dt)
 		}
 		if start = s.end; s.end == smiles[len(p.stops)].Expiry {
 			smile := smiles[len(p.stops)]
-			p.stops = append(p.stops, stop{Smile: smile, step: len(p.steps), output: p.outputs, meanRest: rest})
+			p.stops = append(p.stops, stop{
+				Smile: smile, step: len(p.steps), output: p.outputs, meanRest: rest, heavyTailed: m.heavyTailed(s.end, total-rest),
+			})
 			p.outputs += pathControls + 2*len(smile.Strikes)
 		}
 	}
