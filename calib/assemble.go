@@ -19,7 +19,7 @@ func (s *stage) result(fitted *valuation) *Result {
 		Fit: s.fit, Approximation: s.approximation,
 		Market: quotes.Market, Quotes: make([]Quote, len(quotes.Quotes)),
 	}
-	r.Fit.Quotes, r.Fit.Errors = len(quotes.Quotes), s.errors(fitted.level, nil)
+	r.Fit.Quotes, r.Fit.Errors = len(quotes.Quotes), s.errors(fitted.level)
 	r.Fit.InsideBidAsk, r.ByExpiry = insideBidAsk(quotes.Quotes, fitted.level), byExpiry(quotes, fitted.level)
 	for i, p := range s.spec.Params {
 		r.Parameters = append(r.Parameters, Parameter{Name: p.Name, Origin: s.origins[i]})

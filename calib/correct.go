@@ -85,7 +85,7 @@ func (s *stage) correct(ctx context.Context) error {
 	s.measured, s.correction = m, m.found
 	s.approximation = &Approximation{
 		Method: recipe.Search.Name, Params: s.named(s.x),
-		Errors: s.errors(m.fast.level, nil), Full: s.errors(m.exact.level, s.unresolved(m.exact)),
+		Errors: s.errors(m.fast.level), Full: s.errors(m.exact.levelsOr(m.fast, s.unresolved(m.exact))),
 	}
 	if len(s.spec.Free) == 0 {
 		return nil

@@ -40,13 +40,11 @@ func (t *tally) errors() (e Errors) {
 	return e
 }
 
-// errors compares levels with the market's, but for those that skip marks. skip may be nil.
-func (s *stage) errors(levels []float64, skip []bool) Errors {
+// errors compares levels with the market's.
+func (s *stage) errors(levels []float64) Errors {
 	var t tally
 	for i, level := range levels {
-		if skip == nil || !skip[i] {
-			t.add(&s.spec.Quotes.Quotes[i], level)
-		}
+		t.add(&s.spec.Quotes.Quotes[i], level)
 	}
 	return t.errors()
 }

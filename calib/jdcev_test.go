@@ -56,7 +56,7 @@ func TestJDCEVRefit(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			truth := pricing.Params{"vol_scale": 0.35 * math.Pow(80, -c.beta), "beta": c.beta, "intensity_b": 0.015, "intensity_c": 0.3}
-			r, err := Calibrate(t.Context(), creditMarket(t, truth, c.triggers, c.expiries), Options{Model: "jdcev", Paths: 4096})
+			r, err := Calibrate(t.Context(), creditMarket(t, truth, c.triggers, c.expiries), Options{Model: "jdcev"})
 			if err != nil {
 				t.Fatal(err)
 			}

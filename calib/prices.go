@@ -88,6 +88,18 @@ func (s *stage) unresolved(v *valuation) []bool {
 	return lost
 }
 
+// levelsOr takes the lost levels from another valuation. To leave those quotes out would flatter
+// the errors, since they are often the worst.
+func (v *valuation) levelsOr(other *valuation, lost []bool) []float64 {
+	levels := slices.Clone(v.level)
+	for i := range levels {
+		if lost[i] {
+			levels[i] = other.level[i]
+		}
+	}
+	return levels
+}
+
 // finalPrices values the fitted model as accurately as can be done without a new simulation.
 func (s *stage) finalPrices(ctx context.Context) (*valuation, error) {
 	method := &s.model.Fit.Search

@@ -167,7 +167,7 @@ type Validation struct {
 	ToleranceBP float64 `json:"tolerance_bp"` // allowed in each gap, beyond simulation noise
 	Outside     int     `json:"outside"`      // quotes whose gap is larger than that
 	// Unresolved counts quotes worth too little for these paths to give a level. They are checked
-	// in price, and left out of Errors and MaxGapBP.
+	// in price and left out of MaxGapBP. In Errors their fitted levels stand in.
 	Unresolved int     `json:"unresolved"`
 	Passed     bool    `json:"passed"`
 	Seconds    float64 `json:"seconds"`

@@ -16,6 +16,9 @@ import (
 // falseAlarm bounds the chance that noise alone fails a right pricer.
 const falseAlarm = 1e-4
 
+// blurring is the allowance for noise, in tolerances, past which a user has asked for too few paths.
+const blurring = 15
+
 // defaultTolerance is the gap in a quote's level that validation allows beyond noise.
 func defaultTolerance(q pricing.Quote) float64 {
 	switch q.Unit {
@@ -68,12 +71,16 @@ func (s *stage) compare(v *Validation, fitted, simulated *valuation, result *Res
 	quotes := s.spec.Quotes
 	deviations := math.Sqrt2 * math.Erfcinv(falseAlarm/float64(len(quotes.Quotes))) // Bonferroni
 	lost := s.unresolved(simulated)
-	worst, worstRatio := 0, 0.0
+	fewPaths := v.Paths < cmp.Or(s.model.Fit.Validate.Paths, defaultPaths)
+	worst, worstRatio, blurred := 0, 0.0, 0
 	for i, q := range quotes.Quotes {
 		tolerance := cmp.Or(s.opts.ToleranceBP*basisPoint, defaultTolerance(q))
 		v.ToleranceBP = max(v.ToleranceBP, cmp.Or(s.opts.ToleranceBP, tolerance/basisPoint))
-		allowed := deviations*math.Hypot(simulated.stderr[i], fitted.stderr[i]) +
-			max(tolerance*math.Abs(fitted.slope[i]), objective.Accuracy*math.Abs(quotes.Slope[i]))
+		noise := deviations * math.Hypot(simulated.stderr[i], fitted.stderr[i])
+		if lost[i] || fewPaths && noise > blurring*max(tolerance, defaultTolerance(q))*math.Abs(fitted.slope[i]) {
+			blurred++
+		}
+		allowed := noise + max(tolerance*math.Abs(fitted.slope[i]), objective.Accuracy*math.Abs(quotes.Slope[i]))
 		ratio := math.Abs(simulated.price[i]-fitted.price[i]) / allowed
 		if ratio > 1 {
 			v.Outside++
@@ -88,11 +95,11 @@ func (s *stage) compare(v *Validation, fitted, simulated *valuation, result *Res
 		v.MaxGapBP = max(v.MaxGapBP, math.Abs(simulated.level[i]-fitted.level[i])/basisPoint)
 		result.Quotes[i].setSimulated(q.Unit, simulated.level[i], simulated.stderr[i]/math.Abs(simulated.slope[i]))
 	}
-	v.Errors = s.errors(simulated.level, lost)
+	v.Errors = s.errors(simulated.levelsOr(fitted, lost))
 	v.Passed = v.Outside == 0
 
-	if 2*v.Unresolved > len(lost) {
-		s.warn("Validation says little: %d of %d quotes are worth less than the simulation's noise; raise -mc-paths.", v.Unresolved, len(lost))
+	if blurred > len(lost)/2 {
+		s.warn("Validation says little: at %d of %d quotes the simulation's noise hides the price, or is many times the tolerance; raise -mc-paths.", blurred, len(lost))
 	}
 	if v.Passed {
 		return

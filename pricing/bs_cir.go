@@ -2,6 +2,7 @@ package pricing
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/calibrate/calibrate/cos"
@@ -23,7 +24,8 @@ func bsCIR() *Model {
 		Params:      slices.Concat([]Param{shareVolParam()}, cirParams(), []Param{rhoSRParam()}),
 		Instruments: append(europeanContracts(), forwardStartContract(), riskyBondContract(RiskyBond), riskyBondContract(RiskyBondSpread)),
 		Methods: []Method{
-			throughOptions(matching), throughOptions(startingToday(affine)), throughOptions(startingToday(expansion)), simulation,
+			throughOptions(doubting(matching)), throughOptions(startingToday(doubting(affine))),
+			throughOptions(startingToday(doubting(expansion))), simulation,
 		},
 		Fit: Recipe{
 			Classes: []Class{optionClass()}, Search: matching, Validate: simulation,
@@ -52,6 +54,34 @@ func meanVolStart(quotes *Quotes, _ []Param, _ Params, _ int) []Params {
 		sum += q.Level
 	}
 	return []Params{{"sigma": sum / float64(len(quotes.Quotes))}}
+}
+
+// doubting makes a formula warn where the rate is too skewed for it.
+func doubting(method Method) Method {
+	newPricer := method.New
+	method.New = func(book *Book) (Pricer, error) {
+		pricer, err := newPricer(book)
+		return doubter{pricer, stripsOf(book.Instruments)}, err
+	}
+	return method
+}
+
+type doubter struct {
+	Pricer
+	strips []strip
+}
+
+func (d doubter) Price(ctx context.Context, x []float64, out *Values) error {
+	const tolerableBP = 30 // a little more than in the paper's own cases
+	share, rate := bsCIRParts(x)
+	for _, s := range d.strips {
+		if bp := 1e4 * rate.Moments(s.expiry).Doubt(share); bp > tolerableBP && out.Warn != nil {
+			for _, i := range s.members {
+				out.Warn(i, fmt.Sprintf("the rate is skewed enough for the approximation to be about %.0f bp of vol off; use -method mc", bp))
+			}
+		}
+	}
+	return d.Pricer.Price(ctx, x, out)
 }
 
 func matchMoments(x []float64, s *series) []float64 {

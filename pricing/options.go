@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/calibrate/calibrate/marketdata"
@@ -47,6 +48,12 @@ func completeOption(in *Instrument, market *Market) error {
 	}
 	if err := checkPositive("discount", in.Discount); err != nil {
 		return err
+	}
+	if math.Abs(math.Log(in.Discount)) > max(in.Expiry, math.Ln2) { // a rate beyond 100%, and no small matter
+		return &marketdata.InputError{
+			Cause:  fmt.Sprintf("a discount factor of %g at %.4g years is not plausible", in.Discount, in.Expiry),
+			Remedy: "give the price today of 1 paid at expiry",
+		}
 	}
 	return checkPositive("forward", in.Forward)
 }

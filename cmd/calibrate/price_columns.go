@@ -87,5 +87,5 @@ func exact(x *float64) string {
 	if x == nil {
 		return ""
 	}
-	return strconv.FormatFloat(*x, 'g', -1, 64)
+	return strconv.FormatFloat(*x+0, 'g', -1, 64) // the sum turns -0 into 0
 }

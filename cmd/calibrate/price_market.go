@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -25,6 +26,9 @@ func (m *markets) with(f marketFacts, needForwards bool) (pricing.Market, error)
 	if f.spot != nil && *f.spot <= 0 {
 		return m.base, badInput("", fmt.Sprintf("spot %g is not positive", *f.spot), "correct it or leave it out")
 	}
+	if err := cmp.Or(checkDecimal("rate", f.rate), checkDecimal("div", f.div)); err != nil {
+		return m.base, err
+	}
 	// Without the spot of the fit, a forward cannot be split into spot and dividends.
 	unsplit := m.base.Forwards != nil && m.base.Spot == 0 && (f.spot == nil) != (f.div == nil)
 	if unsplit && needForwards {
@@ -43,6 +47,14 @@ func (m *markets) with(f marketFacts, needForwards bool) (pricing.Market, error)
 	}
 	m.made[key] = market
 	return market, nil
+}
+
+// checkDecimal refuses a rate that was surely given in per cent.
+func checkDecimal(name string, rate *float64) error {
+	if rate != nil && math.Abs(*rate) >= 1 {
+		return badInput("", fmt.Sprintf("%s %g is out of range", name, *rate), "give a decimal: 0.04 for 4%")
+	}
+	return nil
 }
 
 func (f marketFacts) apply(base pricing.Market, moveForwards bool) (market pricing.Market, err error) {

@@ -200,7 +200,7 @@ func (t *table) stateColumns() {
 	for _, c := range t.columns {
 		if exact := strings.EqualFold(c.text, string(c.role)); !c.read {
 			plain = plain && (!exact || c.role == roleType || c.role == roleName || c.role == roleDate || c.role == roleSpot)
-		} else if name := fmt.Sprintf("%q as %s", c.text, c.role); !slices.Contains(read, name) {
+		} else if name := fmt.Sprintf("%q as %s", c.text, c.role); c.role != "" && !slices.Contains(read, name) {
 			read, plain = append(read, name), plain && exact
 		}
 	}

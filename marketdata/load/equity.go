@@ -20,6 +20,7 @@ const (
 // optionRows reads the options of a table, or its calls or its puts where they stand side by side.
 type optionRows struct {
 	*table
+	products                      []*column // that may say what each row is
 	side                          role
 	expiry, strike, kind, symbol  *column
 	vol, bidVol, askVol           *column
@@ -90,6 +91,11 @@ func (t *table) optionRows(side role) *optionRows {
 		price: find(rolePrice), bid: find(roleBid), ask: find(roleAsk),
 		volume: find(roleVolume), traded: find(roleTraded), style: find(roleExercise), weight: find(roleWeight),
 		carry: t.carryColumns(),
+	}
+	for _, c := range t.columns {
+		if slices.Contains([]string{"kind", "instrument", "product", "type"}, strings.ToLower(c.text)) {
+			o.products = append(o.products, c)
+		}
 	}
 	if !t.has(roleSymbol) { // beside old symbols, roots only tell ranges of strikes apart
 		o.root = find(roleRoot)

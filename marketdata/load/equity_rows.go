@@ -3,6 +3,8 @@ package load
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/calibrate/calibrate/marketdata"
 	"github.com/calibrate/calibrate/marketdata/load/internal/cell"
@@ -35,6 +37,8 @@ func (o *optionRows) terms(row int) (q chain.Quote, reason string) {
 	q.Strike = cmp.Or(o.strikeAt(row), symbol.Strike)
 	q.Weight = o.optional(row, o.weight, 1)
 	switch {
+	case o.isRateOption(row):
+		return q, "a rate option among equity options"
 	case !timed:
 		return q, "no expiry"
 	case q.Strike == 0:
@@ -54,6 +58,17 @@ func (o *optionRows) terms(row int) (q chain.Quote, reason string) {
 		q.Discount = cmp.Or(q.Discount, 1)
 	}
 	return q, ""
+}
+
+// isRateOption reports a row that names itself one, as in a result's table of both stages.
+func (o *optionRows) isRateOption(row int) bool {
+	return slices.ContainsFunc(o.products, func(c *column) bool {
+		switch strings.ToLower(o.text(row, c)) {
+		case "swaption", "payer", "receiver", "cap", "floor", "caplet", "floorlet":
+			return true
+		}
+		return false
+	})
 }
 
 func (o *optionRows) readVol(row int, q chain.Quote) (reason string) {

@@ -32,6 +32,7 @@ func (r Rate) logBond(t float64) float64 {
 // Moments describe L, the integral of the rate up to an expiry. They serve every strike and share.
 type Moments struct {
 	expiry     float64
+	mean       float64 // of L
 	convexity  float64 // E L + ln E exp(-L)
 	variance   float64 // of L
 	covariance float64 // of L and B
@@ -46,7 +47,8 @@ func (r Rate) Moments(expiry float64) Moments {
 	p := r.process()
 	rule.Span(expiry)
 	roots.Compute(p, rule.Times[:])
-	m := Moments{expiry: expiry, convexity: p.MeanIntegral(expiry) + r.logBond(expiry)}
+	m := Moments{expiry: expiry, mean: p.MeanIntegral(expiry)}
+	m.convexity = m.mean + r.logBond(expiry)
 	for i, t := range rule.Times {
 		weight, mean := rule.Weights[i], p.Mean(t)
 		impact := r.Sigma * cir.Decay(r.Kappa, expiry-t) // on L of a shock at t, over sqrt(r)
@@ -57,6 +59,18 @@ func (r Rate) Moments(expiry float64) Moments {
 		m.drift -= weight * r.Sigma * duration * roots.Mean[i]
 	}
 	return m
+}
+
+// Doubt is about the most that the formulas err in implied vol, within a deviation of the money. They
+// take L for normal, so it is L's effect on the vol times its deviation over its mean, which measures
+// its skew. The factor is from 750 random options, priced against Simulate.
+func (m Moments) Doubt(s Share) float64 {
+	if m.variance == 0 {
+		return 0
+	}
+	perYear := math.Sqrt(m.variance / m.expiry)
+	effect := math.Abs(s.Rho)*perYear + perYear*perYear/(2*max(s.Sigma, perYear))
+	return 0.5 * effect * math.Sqrt(m.variance) / m.mean
 }
 
 // leastDeviation keeps a quotient finite where nothing is random.
