@@ -103,7 +103,7 @@ func (a asset) complete(in *Instrument, expiry float64) error {
 	case !(in.Coupon >= 0 && in.Coupon <= 1):
 		return &marketdata.InputError{Cause: fmt.Sprintf("coupon %g is not a plausible rate", in.Coupon), Remedy: "give it as a decimal: 0.03 is 3% a year"}
 	}
-	in.Frequency = orElse(in.Frequency, 1)
+	in.Frequency = cmp.Or(in.Frequency, 1)
 	return (&Instrument{Kind: Cap, Tenor: in.Maturity, Frequency: in.Frequency}).completeSchedule()
 }
 

@@ -13,18 +13,9 @@ const fitCurve = "fit_curve"
 
 // futureClass is a market's rate futures, each with its rate for a level.
 func futureClass() Class {
-	return Class{
-		Name:  "futures",
-		Count: func(m *marketdata.Market) int { return len(m.Futures) },
-		Sources: func(m *marketdata.Market) []string {
-			sources := make([]string, len(m.Futures))
-			for i := range m.Futures {
-				sources[i] = m.Futures[i].Source
-			}
-			return sources
-		},
-		add: addFutures,
-	}
+	return classOf("futures", addFutures,
+		func(m *marketdata.Market) []marketdata.Future { return m.Futures },
+		func(q marketdata.Future) string { return q.Source })
 }
 
 func addFutures(market *marketdata.Market, q *Quotes) (func() Scale, error) {
@@ -50,17 +41,7 @@ func (futureScale) Levels(price, _, level, slope []float64) {
 
 // zeroClass is the pillars of a curve that is to be fitted, each with its zero rate for a level.
 func zeroClass() Class {
-	return Class{
-		Name:  "a curve (with -fix " + fitCurve + "=1)",
-		Count: func(m *marketdata.Market) int { return len(fittedPillars(m)) },
-		Sources: func(m *marketdata.Market) (sources []string) {
-			for _, p := range fittedPillars(m) {
-				sources = append(sources, pillarSource(p))
-			}
-			return sources
-		},
-		add: addZeros,
-	}
+	return classOf("a curve (with -fix "+fitCurve+"=1)", addZeros, fittedPillars, pillarSource)
 }
 
 func fittedPillars(m *marketdata.Market) []marketdata.Pillar {

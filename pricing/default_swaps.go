@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -39,7 +40,7 @@ func defaultSwapContracts() []Contract {
 }
 
 func completeDefaultSwap(in *Instrument, market *Market) error {
-	in.Frequency = orElse(in.Frequency, 4)
+	in.Frequency = cmp.Or(in.Frequency, 4)
 	for _, err := range []error{checkTime("maturity", in.Maturity), checkPositive("frequency", in.Frequency), market.checkSpot("a default swap")} {
 		if err != nil {
 			return err
@@ -67,18 +68,9 @@ func completeDefaultSwap(in *Instrument, market *Market) error {
 
 // defaultSwapClass is a market's default swaps, with the par spread for their level.
 func defaultSwapClass() Class {
-	return Class{
-		Name:  "default swaps",
-		Count: func(m *marketdata.Market) int { return len(m.DefaultSwaps) },
-		Sources: func(m *marketdata.Market) []string {
-			sources := make([]string, len(m.DefaultSwaps))
-			for i := range m.DefaultSwaps {
-				sources[i] = m.DefaultSwaps[i].Source
-			}
-			return sources
-		},
-		add: addDefaultSwaps,
-	}
+	return classOf("default swaps", addDefaultSwaps,
+		func(m *marketdata.Market) []marketdata.DefaultSwap { return m.DefaultSwaps },
+		func(q marketdata.DefaultSwap) string { return q.Source })
 }
 
 func addDefaultSwaps(market *marketdata.Market, q *Quotes) (func() Scale, error) {

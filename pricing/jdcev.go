@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -47,14 +48,14 @@ func withShare(class Class) Class {
 	add := class.add
 	class.add = func(market *marketdata.Market, q *Quotes) (func() Scale, error) {
 		if len(market.Options) == 0 {
-			q.Market.Spot = orElse(market.Spot, 1)
+			q.Market.Spot = cmp.Or(market.Spot, 1)
 			return add(market, q)
 		}
 		first, last := market.Options[0], market.Options[len(market.Options)-1]
-		q.Market.Spot = orElse(market.Spot, first.Forward*first.Discount*math.Exp(market.Div*first.Expiry))
+		q.Market.Spot = cmp.Or(market.Spot, first.Forward*first.Discount*math.Exp(market.Div*first.Expiry))
 		const shortest, rounding = 0.25, 1e-12 // an earlier forward says little of the years after it
 		if paid := math.Log(q.Market.Spot / (last.Forward * last.Discount)); last.Expiry >= shortest && math.Abs(paid) > rounding {
-			q.Market.Div = orElse(market.Div, paid/last.Expiry)
+			q.Market.Div = cmp.Or(market.Div, paid/last.Expiry)
 		}
 		return add(market, q)
 	}

@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -35,7 +36,7 @@ func completeOption(in *Instrument, market *Market) error {
 	}
 	if market.Forwards != nil {
 		forward, discount := market.Forwards.At(in.Expiry)
-		in.Forward, in.Discount = orElse(in.Forward, forward), orElse(in.Discount, discount)
+		in.Forward, in.Discount = cmp.Or(in.Forward, forward), cmp.Or(in.Discount, discount)
 	}
 	if in.Discount == 0 && market.Curve != nil {
 		in.Discount = market.Curve.Discount(in.Expiry)
@@ -58,31 +59,15 @@ func completeOption(in *Instrument, market *Market) error {
 	return checkPositive("forward", in.Forward)
 }
 
-func orElse(x, fallback float64) float64 {
-	if x == 0 {
-		return fallback
-	}
-	return x
-}
-
 func (in *Instrument) black() black.Option {
 	return black.Option{Forward: in.Forward, Strike: in.Strike, Expiry: in.Expiry, Put: in.Kind == Put}
 }
 
 // optionClass is a market's equity options, each as the call or put that is out of the money.
 func optionClass() Class {
-	return Class{
-		Name:  "options",
-		Count: func(m *marketdata.Market) int { return len(m.Options) },
-		Sources: func(m *marketdata.Market) []string {
-			sources := make([]string, len(m.Options))
-			for i := range m.Options {
-				sources[i] = m.Options[i].Source
-			}
-			return sources
-		},
-		add: addOptions,
-	}
+	return classOf("options", addOptions,
+		func(m *marketdata.Market) []marketdata.Option { return m.Options },
+		func(q marketdata.Option) string { return q.Source })
 }
 
 func addOptions(market *marketdata.Market, q *Quotes) (func() Scale, error) {

@@ -62,6 +62,20 @@ type Class struct {
 	add func(market *marketdata.Market, quotes *Quotes) (newScale func() Scale, err error)
 }
 
+// classOf is the class of the quotes that list finds in a market.
+func classOf[Q any](name string, add func(*marketdata.Market, *Quotes) (func() Scale, error), list func(*marketdata.Market) []Q, source func(Q) string) Class {
+	return Class{
+		Name: name, add: add,
+		Count: func(m *marketdata.Market) int { return len(list(m)) },
+		Sources: func(m *marketdata.Market) (sources []string) {
+			for _, q := range list(m) {
+				sources = append(sources, source(q))
+			}
+			return sources
+		},
+	}
+}
+
 // Quotes gathers, in the market's order, the quotes of a clean market that the model fits.
 func (m *Model) Quotes(market *marketdata.Market) (*Quotes, error) {
 	n := 0

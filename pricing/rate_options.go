@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -60,9 +61,9 @@ func (m *Market) checkCurve(last float64) error {
 // completeSchedule checks a rate option's dates, and fills in its frequency.
 func (in *Instrument) completeSchedule() error {
 	if in.byPeriod() {
-		in.Frequency = orElse(in.Frequency, 4)
+		in.Frequency = cmp.Or(in.Frequency, 4)
 	}
-	in.Frequency = orElse(in.Frequency, 1)
+	in.Frequency = cmp.Or(in.Frequency, 1)
 	if startsToday := in.byPeriod() && in.Expiry == 0; !startsToday {
 		if err := checkTime("expiry", in.Expiry); err != nil {
 			return err

@@ -14,18 +14,9 @@ const leastTimeValue = 1e-200
 // rateOptionClass is a market's swaptions and caps, each on the side that is out of the money and
 // with a normal vol for its level.
 func rateOptionClass() Class {
-	return Class{
-		Name:  "swaptions or caps",
-		Count: func(m *marketdata.Market) int { return len(m.RateOptions) },
-		Sources: func(m *marketdata.Market) []string {
-			sources := make([]string, len(m.RateOptions))
-			for i := range m.RateOptions {
-				sources[i] = m.RateOptions[i].Source
-			}
-			return sources
-		},
-		add: addRateOptions,
-	}
+	return classOf("swaptions or caps", addRateOptions,
+		func(m *marketdata.Market) []marketdata.RateOption { return m.RateOptions },
+		func(q marketdata.RateOption) string { return q.Source })
 }
 
 func addRateOptions(market *marketdata.Market, q *Quotes) (func() Scale, error) {

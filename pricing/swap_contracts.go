@@ -59,7 +59,7 @@ func completeCollar(in *Instrument, market *Market) error {
 }
 
 func completeSwap(in *Instrument, market *Market) error {
-	in.Frequency = orElse(in.Frequency, 1)
+	in.Frequency = cmp.Or(in.Frequency, 1)
 	return completeRateOption(in.as(Cap, in.Strike), market)
 }
 
